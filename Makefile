@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint docs notebooks benchmarks reference clean
+
+run: $(VENV)/has-package
+	$(BIN)/gillespie-net run --generate barabasi_albert:n=10000,m=3 --beta 0.3 --gamma 1 \
+		--initial 10 --runs 200 --seed 1 --dt 0.5 --both-clocks --plot outbreak.png
+
+test: $(VENV)/has-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build --strict
+
+notebooks: $(VENV)/has-notebooks
+	$(BIN)/jupyter lab notebooks
+
+benchmarks: $(VENV)/has-benchmarks
+	$(BIN)/python -m benchmarks
+
+reference: $(VENV)/has-test
+	$(BIN)/python -m tests.reference_rows
+
+clean:
+	rm -rf $(VENV) site outbreak.png
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-package: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,68 @@
+"""Checks on what users pass in. Each message names the argument, the value and the way out."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection
+from itertools import islice
+from typing import Any
+
+
+class InputError(ValueError):
+    """An argument or a file that cannot be used. The message says why and what to do."""
+
+
+def number(name: str, value: Any, *, positive: bool = False, infinite: bool = False) -> float:
+    """Return `value` as a float of 0 or more. Zero can be ruled out, and infinity let in."""
+    wanted = ("a number " if infinite else "a finite number ") + (
+        "above 0" if positive else "of 0 or more"
+    )
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name}={value!r} is not a number. Give {wanted}.")
+    x = float(value)
+    if not x >= 0 or (positive and x == 0) or (math.isinf(x) and not infinite):
+        raise InputError(f"{name}={value} is out of range. Give {wanted}.")
+    return x
+
+
+def chance(name: str, value: Any) -> float:
+    """Return `value` as a float from 0 to 1."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name}={value!r} is not a number. Give a number from 0 to 1.")
+    if not 0 <= float(value) <= 1:
+        raise InputError(f"{name}={value} is out of range. Give a number from 0 to 1.")
+    return float(value)
+
+
+def count(name: str, value: Any, *, least: int = 0) -> int:
+    """Return `value` as an int of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{name}={value!r} cannot be used. Give an integer of {least} or more.")
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool. Text such as "no" is refused, since it would count as true."""
+    if value not in (True, False):
+        raise InputError(f"{name}={value!r} cannot be used. Give True or False.")
+    return bool(value)
+
+
+def one_of(name: str, value: Any, known: Collection[Any]) -> Any:
+    """Return `value` if it is among `known`."""
+    if not any(value == option for option in known):
+        raise unknown(name, value, known)
+    return value
+
+
+def unknown(kind: str, value: Any, known: Collection[Any]) -> InputError:
+    """The error for a layer, compartment, node or key that does not exist, with the nearest one."""
+    message = f"There is no {kind} {value!r}."
+    if len(known) == 0:
+        return InputError(f"{message} There are none to choose from.")
+    by_text = {str(option).casefold(): option for option in islice(known, 100_000)}
+    nearest = difflib.get_close_matches(str(value).casefold(), by_text, n=1, cutoff=0.5)
+    if nearest:
+        message += f" Did you mean {by_text[nearest[0]]!r}?"
+    shown = ", ".join(repr(option) for option in islice(known, 12))
+    return InputError(f"{message} Choose from {shown}{', ...' if len(known) > 12 else '.'}")
