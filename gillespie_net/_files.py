@@ -1,0 +1,51 @@
+"""Writing files so that a failure or Ctrl-C leaves the earlier file as it was."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ._checks import InputError
+
+
+def writable(path: str | os.PathLike[str]) -> Path:
+    """Return `path` if a file can be written there. Call it before long work to fail early."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path={path!r} cannot be used. Give the name of a file.")
+    target = Path(os.path.realpath(os.path.expanduser(path)))  # write through a symbolic link
+    if os.path.isdir(target):
+        way_out = "it is a folder. Give the name of a file"
+    elif os.path.exists(target) and not os.path.isfile(target):
+        way_out = "it is not an ordinary file. Choose another name"
+    elif not os.path.isdir(target.parent):
+        way_out = f"there is no folder {str(target.parent)!r}. Create it, or choose another"
+    elif not os.access(target.parent, os.W_OK):
+        way_out = "its folder is read-only. Choose another"
+    else:
+        return target
+    raise InputError(f"{os.fspath(path)!r} cannot be written: {way_out}.")
+
+
+@contextmanager
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, which takes its place if the block succeeds.
+
+    The temporary name has the same suffix, for writers that choose the format by it.
+    """
+    target = writable(path)
+    draft = target.with_name(f".draft-{uuid.uuid4().hex[:12]}{target.suffix}")
+    try:
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"{os.fspath(path)!r} cannot be written: {reason}.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()

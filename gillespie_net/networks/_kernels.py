@@ -1,0 +1,80 @@
+"""The loops of the generators that cannot be written with whole arrays."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._jit import compiled
+
+Ids = NDArray[np.int32]
+
+
+@compiled
+def attach(rng: np.random.Generator, m: int, chosen: Ids, marks: Ids) -> None:
+    """Preferential attachment: `chosen[v·m : (v + 1)·m]` become node v's m first neighbours.
+
+    A node is listed once for each of its edges if it counts m times for itself and once for each
+    later node that chose it. Within the first clique, the m choices stand for the chooser.
+    `marks` is zeroed space for a number per node.
+    """
+    for node in range(m + 1):
+        for place in range(m):
+            chosen[node * m + place] = place if place < node else place + 1
+    clique = (m + 1) * m
+    for node in range(m + 1, len(marks)):
+        start = node * m
+        taken = 0
+        while taken < m:
+            end = int(rng.random() * (2 * start - clique))
+            target = end // m if end < start else chosen[end - start + clique]
+            if marks[target] != node:
+                marks[target] = node
+                place = start + taken
+                while place > start and chosen[place - 1] > target:  # keep them sorted
+                    chosen[place] = chosen[place - 1]
+                    place -= 1
+                chosen[place] = target
+                taken += 1
+
+
+@compiled
+def spread_choices(m: int, offsets: NDArray[np.int64], targets: Ids, filled: Ids) -> None:
+    """Turn the choices that `attach` left at the front of `targets` into sorted arcs, in place.
+
+    Every degree is at least m, so a node's arcs start no earlier than its choices: moving the last
+    node's first overwrites nothing. `filled` is space for a number per node.
+    """
+    n = len(filled)
+    for node in range(n):
+        filled[node] = m
+    for place in range((m + 1) * m, n * m):
+        filled[targets[place]] += 1
+    for node in range(n):
+        offsets[node + 1] = offsets[node] + filled[node]
+        filled[node] = m
+    for node in range(n - 1, -1, -1):
+        for place in range(m - 1, -1, -1):
+            targets[offsets[node] + place] = targets[node * m + place]
+    for node in range(m + 1, n):
+        for place in range(m):
+            older = targets[offsets[node] + place]
+            targets[offsets[older] + filled[older]] = node
+            filled[older] += 1
+
+
+@compiled
+def rewire(rng: np.random.Generator, p: float, ends: Ids, degrees: Ids) -> None:
+    """Move each far end `ends[node, lap]`, with chance p, to a node that is not yet a neighbour."""
+    n, laps = ends.shape
+    for lap in range(laps):
+        for node in range(n):
+            if rng.random() >= p or degrees[node] == n - 1:
+                continue
+            other, taken = node, True
+            while taken:
+                other = int(rng.random() * n)
+                taken = other == node
+                for place in range(laps):
+                    taken |= ends[node, place] == other or ends[other, place] == node
+            degrees[ends[node, lap]] -= 1
+            degrees[other] += 1
+            ends[node, lap] = other

@@ -1,0 +1,380 @@
+"""The immutable contact network."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import InputError, count, flag
+from . import _columns, _foreign, _lookup
+from ._arcs import Arcs, build_arcs, check_size
+from ._columns import frozen
+
+
+class Mixing(NamedTuple):
+    """Contacts without a graph: as if i and j had an edge of weight scale·activity[i]·activity[j].
+
+    No activity means 1 for every node.
+    """
+
+    kind: Literal["well_mixed", "annealed"]
+    activity: NDArray[np.float64] | None
+    scale: float
+
+
+class Origin(NamedTuple):
+    """The call that makes a network again: a generator or `read_network`, and its arguments."""
+
+    function: str
+    options: dict[str, Any]
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Network:
+    """Who can infect whom. A network never changes, and its arrays are read-only.
+
+    Make one with `gn.read_network`, a generator in `gn.networks`, or a `from_...` method. It has
+    no self-loops, and at most one edge per pair of nodes in each layer. Arrays with a value per
+    node follow `names`; arrays with a value per edge follow `edges`.
+
+    Attributes:
+        names: What each node is called in the user's data. `range(n)` if nodes have no names.
+        directed: Whether infection passes only from an edge's first node to its second.
+        layers: The names of the layers. Empty if the edges have none.
+        report: What the reader decided and dropped, if the network comes from a file.
+    """
+
+    _arcs: Arcs
+    names: Sequence[Any]
+    directed: bool = False
+    layers: tuple[Any, ...] = ()
+    report: Any = None
+    _attributes: dict[str, NDArray[Any]] = dataclasses.field(default_factory=dict)
+    _mixing: Mixing | None = None
+    _origin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        for array in (*self._arcs, *self._attributes.values(), *(self._mixing or ())):
+            if isinstance(array, np.ndarray):
+                frozen(array)
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        *,
+        n_nodes: int | None = None,
+        weights: Any = None,
+        layers: Any = None,
+        directed: bool = False,
+        names: Any = None,
+        attributes: Mapping[str, Any] | None = None,
+    ) -> "Network":
+        """Make a network from pairs of node indices.
+
+        Self-loops are dropped, and repeats within a layer become one edge. The weights of repeats
+        add up, but an undirected tie listed once in each direction with one weight counts once.
+
+        Args:
+            edges: An (m, 2) array or a list of pairs, of indices from 0.
+            n_nodes: The number of nodes. By default that of `names`, or the top index plus one.
+            weights: A number of 0 or more per edge, which multiplies its rate of contact.
+            layers: The name of a layer per edge.
+            directed: Whether infection passes only from the first node to the second.
+            names: A distinct name per node.
+            attributes: Lists with a value per node, by name.
+        """
+        pairs = _columns.edge_array(edges)
+        needed = int(pairs.max()) + 1 if len(pairs) else 0
+        names = None if names is None else _columns.node_names(names)
+        if n_nodes is None:
+            n_nodes = needed if names is None else len(names)
+        n = count("n_nodes", n_nodes)
+        if names is not None and len(names) != n:
+            raise InputError(f"names has {len(names):,} values for n_nodes={n}. Give one per node.")
+        if needed > n:
+            raise InputError(
+                f"edges has the node index {needed - 1}, but there are {n} nodes. "
+                f"Count the nodes from 0, or give n_nodes={needed}."
+            )
+        check_size(n, len(pairs))
+        directed = flag("directed", directed)
+        if weights is not None:
+            weights = _columns.real_column("weights", weights, len(pairs), "edge")
+        kinds, codes = ((), None) if layers is None else _columns.layer_codes(layers, len(pairs))
+        codes = codes if kinds else None
+        return cls(
+            _arcs=build_arcs(n, *pairs.T, weights=weights, layers=codes, directed=directed),
+            names=range(n) if names is None else names,
+            directed=directed,
+            layers=kinds,
+            _attributes={} if attributes is None else _columns.node_attributes(attributes, n),
+        )
+
+    @classmethod
+    def from_igraph(
+        cls, graph: Any, *, weight: str | bool | None = None, layer: str | None = None
+    ) -> "Network":
+        """Convert an igraph graph, with its direction and its vertex attributes.
+
+        Args:
+            graph: The graph. Its vertex attribute `name`, if it has one, names the nodes.
+            weight: The edge attribute that holds the weights; True stands for `"weight"`.
+            layer: The edge attribute that holds the layers.
+        """
+        return cls.from_edges(**_foreign.read_igraph(graph, weight, layer))
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, *, weight: str | bool | None = None, layer: str | None = None
+    ) -> "Network":
+        """Convert a networkx graph, with its direction and its node attributes.
+
+        Args:
+            graph: The graph. Its nodes become the names, in the graph's order.
+            weight: The edge attribute that holds the weights; True stands for `"weight"`.
+            layer: The edge attribute that holds the layers.
+        """
+        return cls.from_edges(**_foreign.read_networkx(graph, weight, layer))
+
+    @classmethod
+    def from_scipy(
+        cls, graph: Any, *, weight: bool = False, directed: bool | None = None
+    ) -> "Network":
+        """Convert an adjacency matrix. An entry other than 0 is an edge from row to column.
+
+        Args:
+            graph: A square matrix, sparse or dense.
+            weight: Whether the entries are weights.
+            directed: By default the network is directed unless the matrix is symmetric.
+        """
+        return cls.from_edges(**_foreign.read_matrix(graph, weight, directed))
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes."""
+        return len(self.names)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of edges in all layers. Well-mixed and annealed populations have none."""
+        return len(self._arcs.targets) // (1 if self.directed else 2)
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the edges have weights."""
+        return self._arcs.weights is not None
+
+    @property
+    def attributes(self) -> Mapping[str, NDArray[Any]]:
+        """Arrays with a value per node, by name. `"label"` is there if the data has labels."""
+        return MappingProxyType(self._attributes)
+
+    @cached_property
+    def degrees(self) -> NDArray[np.int64]:
+        """Each node's number of (outgoing) edges in all layers; n − 1 if all are well mixed."""
+        if self._mixing is None:
+            return frozen(np.diff(self._arcs.offsets))
+        if self._mixing.activity is None:
+            return frozen(np.full(self.n_nodes, self.n_nodes - 1, dtype=np.int64))
+        return frozen(self._mixing.activity.astype(np.int64))
+
+    @property
+    def edges(self) -> NDArray[np.int32]:
+        """A sorted (m, 2) array of node indices, made anew on each call."""
+        once = self._once()
+        return frozen(np.column_stack([self._arcs.sources()[once], self._arcs.targets[once]]))
+
+    @property
+    def weights(self) -> NDArray[np.float64] | None:
+        """The weight of each edge, or None."""
+        return None if self._arcs.weights is None else frozen(self._arcs.weights[self._once()])
+
+    @property
+    def edge_layers(self) -> NDArray[Any] | None:
+        """The name of each edge's layer, or None."""
+        if self._arcs.layers is None:
+            return None
+        return frozen(np.array(self.layers, dtype=object)[self._arcs.layers[self._once()]])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the names, edges, weights and layers that is the same on every machine."""
+        kind, activity, scale = self._mixing or ("graph", None, 1.0)
+        digest = hashlib.sha256(f"{kind} {scale!r} {self.directed} {self.layers!r}".encode())
+        if self.names != range(self.n_nodes):
+            digest.update(ascii([_portable(name) for name in self.names]).encode())
+        for array in (*self._arcs, activity):
+            digest.update(b"-" if array is None else b"%d" % len(array))
+            if array is not None:
+                digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
+        return digest.hexdigest()
+
+    def index(self, name: Any) -> int:
+        """The index of the node with this id or, failing that, with this label alone."""
+        return self._directory.index(name)
+
+    def indices(self, names: Iterable[Any]) -> NDArray[np.int64]:
+        """The indices of several nodes, each found as by `index`."""
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise InputError(f"{names!r} is not a list of nodes. Give [{names!r}].")
+        found = np.fromiter(map(self._directory.index, names), dtype=np.int64)
+        # The order of a set of strings changes from one process to the next.
+        return np.sort(found) if isinstance(names, set | frozenset) else found
+
+    def neighbours(self, name: Any) -> list[Any]:
+        """The names of the nodes that this node can infect."""
+        self._need_edges("neighbours")
+        node = self.index(name)
+        targets = self._arcs.targets[self._arcs.offsets[node] : self._arcs.offsets[node + 1]]
+        return [self.names[target] for target in np.unique(targets).tolist()]
+
+    def select(self, conditions: Mapping[str, Any] | None = None, /, **more: Any) -> list[Any]:
+        """The names of the nodes whose attributes meet all conditions.
+
+        A condition is a value, a list of values or a function: `net.select(role="NUR")`,
+        `net.select({"class": ["1A", "1B"]})`, `net.select(age=lambda age: age >= 65)`.
+        """
+        chosen = np.ones(self.n_nodes, dtype=bool)
+        for key, wanted in {**(conditions or {}), **more}.items():
+            chosen &= _lookup.matches(key, _lookup.attribute(self._attributes, key), wanted)
+        return [self.names[node] for node in np.flatnonzero(chosen).tolist()]
+
+    def with_attributes(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> "Network":
+        """A copy with node attributes added or replaced, as in `net.with_attributes(age=ages)`.
+
+        Each is a list in the order of `names`, or a dict or pandas Series by node name, in which
+        case the nodes that are left out get None.
+        """
+        given = {**({} if values is None else values), **more}
+        listed = {key: self._in_order(column) for key, column in given.items()}
+        added = _columns.node_attributes(listed, self.n_nodes)
+        return self._replace(attributes=self._attributes | added, origin=None)
+
+    def with_layers(
+        self,
+        layers: Any = None,
+        *,
+        by: str | None = None,
+        within: str = "within",
+        between: str = "between",
+    ) -> "Network":
+        """A copy with new layers. Edges of one pair that land in one layer are merged.
+
+        Args:
+            layers: The name of a layer for each row of `edges`.
+            by: In place of `layers`, a node attribute such as the class or household.
+            within: The layer of the edges whose ends have the same value of that attribute.
+            between: The layer of the other edges, also of those with a missing value.
+        """
+        self._need_edges("with_layers")
+        if (layers is None) == (by is None):
+            raise InputError("Give either layers, one per edge, or by=, a node attribute.")
+        tails, heads = self.edges.T
+        if by is None:
+            kinds, codes = _columns.layer_codes(layers, self.n_edges)
+        else:
+            kinds, sides = _columns.layer_codes([within, between], 2)
+            _, group = _lookup.groups(by, _lookup.attribute(self._attributes, by))
+            codes = np.where((group[tails] == group[heads]) & (group[tails] >= 0), *sides)
+        arcs = build_arcs(
+            self.n_nodes,
+            tails,
+            heads,
+            weights=self.weights,
+            layers=codes if kinds else None,
+            directed=self.directed,
+        )
+        return self._replace(arcs=arcs, layers=kinds, origin=None)
+
+    def to_igraph(self) -> Any:
+        """An igraph graph with the node attributes, and `name`, `weight` and `layer` if any."""
+        self._need_edges("to_igraph")
+        return _foreign.make_igraph(self)
+
+    def to_scipy(self) -> Any:
+        """The adjacency matrix as a `csr_array`: weights or ones, summed over the layers."""
+        self._need_edges("to_scipy")
+        return _foreign.make_matrix(self._arcs)
+
+    def __repr__(self) -> str:
+        size = f"{self.n_edges:,} {'directed ' * self.directed}{'weighted ' * self.weighted}edges"
+        kind = size if self._mixing is None else self._mixing.kind.replace("_", " ")
+        layers = f" in layers {', '.join(map(repr, self.layers))}" if self.layers else ""
+        return f"<Network: {self.n_nodes:,} nodes, {kind}{layers}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    def __deepcopy__(self, memo: Any) -> "Network":
+        return self
+
+    def _replace(self, **changes: Any) -> "Network":
+        """A copy that shares its arrays. Private fields are named without their underscore."""
+        fields = self.__dataclass_fields__
+        named = {key if key in fields else f"_{key}": value for key, value in changes.items()}
+        return dataclasses.replace(self, **named)
+
+    @cached_property
+    def _directory(self) -> _lookup.Directory:
+        return _lookup.Directory(self.names, self._attributes.get("label"))
+
+    def _once(self) -> slice | NDArray[np.bool_]:
+        """Selects one arc for each edge."""
+        return slice(None) if self.directed else self._arcs.sources() < self._arcs.targets
+
+    def _in_order(self, values: Any) -> Any:
+        """Values given by node name, as a list in the order of the nodes."""
+        if not hasattr(values, "items"):
+            return values
+        listed = [None] * self.n_nodes
+        for name, value in values.items():
+            listed[self.index(name)] = value
+        return listed
+
+    def _need_edges(self, what: str) -> None:
+        if self._mixing is not None:
+            raise InputError(
+                f"{what} needs a fixed graph, and a population made by {self._mixing.kind} has no "
+                "edges. Use a generator such as gn.networks.configuration or erdos_renyi."
+            )
+
+
+def _portable(name: Any) -> Any:
+    """A name without what differs between processes: addresses and the order of sets."""
+    if isinstance(name, tuple):
+        return tuple(map(_portable, name))
+    if isinstance(name, frozenset):
+        return sorted(ascii(_portable(member)) for member in name)
+    name = _columns.plain(name)
+    return name if isinstance(name, str | bytes | int | float) else type(name).__name__
+
+
+def as_network(graph: Any) -> Network:
+    """A `Network` for a network, an igraph or networkx graph, or a scipy sparse matrix.
+
+    Direction is kept. Weights and layers are not: ask for them with `Network.from_igraph`,
+    `from_networkx` or `from_scipy`.
+    """
+    if isinstance(graph, Network):
+        return graph
+    if _foreign.is_igraph(graph):
+        return Network.from_igraph(graph)
+    if _foreign.is_networkx(graph):
+        return Network.from_networkx(graph)
+    if _foreign.is_sparse(graph):
+        return Network.from_scipy(graph)
+    raise InputError(
+        f"A {type(graph).__name__} is not a network. Give a gn.Network, an igraph or networkx "
+        "graph, or a scipy sparse matrix. gn.read_network opens a file, gn.Network.from_edges "
+        "takes a list of edges, and gn.Network.from_scipy a dense matrix."
+    )
