@@ -1,0 +1,151 @@
+"""A file, unpacked and decoded, as each format's reader gets it."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..._checks import InputError
+from ..._limits import check_limit
+from ..._text import to_utf8
+from .archives import read_within_limit, unpack
+from .options import Options
+from .workbook import sheet_as_text
+
+_FENCED = re.compile(rb"\A\s*```[^\n]*(\n.*\n)```\s*\Z", re.S)
+_OTHER_FILES = {
+    b"\xd0\xcf\x11\xe0": "It is an old or a locked Excel workbook. Save it as .xlsx or .csv.",
+    b"version https://git-lfs": "It is a Git LFS pointer, not the data. Run `git lfs pull`.",
+    b"<!doctype html": "It is a web page, not the data. Download the raw file.",
+    b"<html": "It is a web page, not the data. Download the raw file.",
+}
+
+
+@dataclass
+class Source:
+    """The content of a file, the user's options, and the notes for the report.
+
+    Attributes:
+        name: The name of the file, or of the file inside the archive.
+        data: The text as UTF-8, with "\\n" for every line end.
+        separator: The separator of cells, where the options or the kind of file settle it.
+    """
+
+    name: str
+    data: bytes
+    encoding: str
+    options: Options
+    separator: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, which is enough to tell the format."""
+        return self.data[: 2**16].decode(errors="ignore")
+
+    def note(self, sentence: str) -> None:
+        """Add a decision to the report."""
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def lines(self, comment: str | tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
+        """Each line that is neither empty nor a comment, stripped, with its number."""
+        for number, line in enumerate(self.data.decode().split("\n"), 1):
+            if (line := line.strip()) and not line.startswith(comment):
+                yield number, line
+
+    @property
+    def last_line(self) -> int:
+        """The number of the last line that has text."""
+        return self.data.rstrip().count(b"\n") + 1
+
+    def check_count(self, what: str, declared: int, found: int) -> None:
+        """Refuse a file that holds less than its header says."""
+        if found == declared:
+            return
+        problem = f"The header declares {declared:,} {what}, and the file holds {found:,}."
+        if found < declared and self.options.check_counts:
+            raise at_line(
+                self.last_line,
+                f"{problem} It seems to be cut off. If it is whole, give check_counts=False.",
+            )
+        self.note(problem)
+
+
+def at_line(line: int, problem: str) -> InputError:
+    """The error for something that is wrong on a line."""
+    return InputError(f"Line {line}: {problem}")
+
+
+def shown(value: Any) -> str:
+    """A value from a file as a message quotes it, cut short if it is long."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the name of the file in front of each error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"Cannot read {path}. {error}") from None
+    except MemoryError:
+        raise InputError(f"Cannot read {path}. It needs more memory than is free.") from None
+
+
+def as_path(argument: str, path: Any) -> Path:
+    """The argument as a path."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{argument}={shown(path)} cannot be used. Give the path of a file.")
+    return Path(os.path.expanduser(path))
+
+
+def open_source(path: Path, options: Options, *, sheets: str = "edge|link|tie|contact") -> Source:
+    """Read, unpack and decode a file. In a workbook, prefer a sheet whose name has `sheets`."""
+    data, name, archives = unpack(_read(path), path.name, options.part)
+    notes = [f"Unpacked {name} from {' and '.join(archives)}."] if archives else []
+    for start, problem in _OTHER_FILES.items():
+        if data[:200].lstrip().lower().startswith(start):
+            raise InputError(problem)
+    if data.startswith(b"PK\x03\x04"):
+        text, title = sheet_as_text(data, None if "zip" in archives else options.part, sheets)
+        notes.append(f"Read the sheet {title!r}.")
+        data, encoding, separator = to_utf8(text.encode(errors="replace"))[0], "xlsx", "\t"
+    else:
+        (data, encoding), separator = _decoded(data, options.encoding), options.separator
+    if not data.isascii():  # an accent typed in two ways must not make two nodes
+        data = unicodedata.normalize("NFC", data.decode()).encode()
+    if fenced := _FENCED.match(data):
+        data = fenced[1]
+    if not data or data.isspace():
+        raise InputError("It is empty.")
+    return Source(name, data, encoding, options, separator, notes)
+
+
+def _decoded(data: bytes, encoding: str | None) -> tuple[bytes, str]:
+    try:
+        return to_utf8(data, encoding)
+    except InputError as error:
+        if encoding is None and "encoding" in str(error):
+            raise InputError(f"{error} Or name its encoding, as in encoding='cp1251'.") from None
+        raise
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            check_limit("unpacked_bytes", size, "its size")
+            return file.read() if size else read_within_limit(file)  # a pipe has no size
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("There is no such file. Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{getattr(error, 'strerror', None) or error}.") from None

@@ -1,0 +1,75 @@
+"""Text from a file as ids, numbers and attribute values."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+NUMBER = re.compile(r"[+-]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][+-]?\d++)?", re.A)
+MISSING = frozenset(
+    {"", "na", "n/a", "nan", "<na>", "null", "none", "#n/a", "#ref!", "#value!", "#div/0!"}
+)
+_INTEGER = re.compile(r"0|-?[1-9]\d{0,18}", re.A)
+# How whole numbers leave pandas (7.0), numpy.savetxt (7.000e+00) and R (1e+05).
+_WHOLE = re.compile(r"(?:0|-?[1-9]\d{0,14})[.,]0++|\d(?:[.,]\d++)?[eE]\+(?:0?\d|1[0-4])", re.A)
+
+
+def integer(text: str) -> int | None:
+    """The integer that an id stands for. None for any other id, also for "007" and "+7"."""
+    if _INTEGER.fullmatch(text):
+        return value if abs(value := int(text)) < 2**63 else None
+    if _WHOLE.fullmatch(text) and (whole := float(text.replace(",", "."))).is_integer():
+        return int(whole)
+    return None
+
+
+def as_names(ids: Sequence[str]) -> list[Any]:
+    """Distinct ids as integers if every one is an integer, else as they are."""
+    names = []
+    for text in ids:
+        if (value := integer(text)) is None:
+            return list(ids)
+        names.append(value)
+    return names if len(set(names)) == len(names) else list(ids)
+
+
+def objects(values: Sequence[Any]) -> np.ndarray:
+    """A one-dimensional array of Python objects."""
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def as_number(value: Any) -> float:
+    """The number in a cell, with a decimal point or comma. NaN if there is none."""
+    if isinstance(value, str):
+        return float(value.replace(",", ".")) if NUMBER.fullmatch(value.strip()) else np.nan
+    try:
+        return float(value)
+    except (TypeError, OverflowError):
+        return np.nan
+
+
+def as_numbers(column: np.ndarray) -> np.ndarray:
+    """A column as floats, with NaN for each cell that is no number."""
+    if column.dtype != object:
+        return column.astype(np.float64, copy=False)
+    return np.fromiter(map(as_number, column), dtype=np.float64, count=len(column))
+
+
+def as_attribute(values: Sequence[Any]) -> np.ndarray:
+    """A value per node as integers, else floats, else text. A gap is NaN or None."""
+    if all(isinstance(value, bool) for value in values):
+        return np.array(values, dtype=bool)
+    texts = ["" if value is None else str(value) for value in values]
+    distinct = set(texts)
+    present = [text for text in distinct if text.lower() not in MISSING]
+    # Codes such as 007 or 1E3, and numbers too long for a float, have to stay text.
+    if present and all(NUMBER.fullmatch(t) and not re.match(_CODE, t) for t in present):
+        if len(present) == len(distinct) and all(map(_INTEGER.fullmatch, present)):
+            return np.array([int(text) for text in texts], dtype=np.int64)
+        return as_numbers(objects(texts))
+    # "NA" and "None" stay, since they are real values too: Namibia, or no vaccine.
+    return objects([None if text in ("", "NaN", "nan", "<NA>", "#N/A") else text for text in texts])
+
+
+_CODE = r"-?0\d|\d+[eE]\d+$|[+-]?\d{16,}$"
