@@ -1,0 +1,50 @@
+"""Fewer contacts for a while."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+
+from .. import _checks
+from .._checks import InputError
+from ..networks import Network
+
+
+@dataclass(frozen=True)
+class Distancing:
+    """Multiply the rate of contacts (in discrete time, their chance) by a factor for a while.
+
+    Where windows overlap, their factors multiply.
+
+    Attributes:
+        factor: From 0, which stops all contacts, to 1.
+        layer: The layer that it applies to. By default, all edges.
+        start: It applies to contacts after this time.
+        end: It applies to contacts up to and including this time.
+    """
+
+    factor: float
+    _: KW_ONLY
+    layer: str | None = None
+    start: float = 0.0
+    end: float = math.inf
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "factor", _checks.number("factor", self.factor))
+        if self.factor > 1:
+            raise InputError(
+                f"factor={self.factor:g} is above 1. For a time of more contacts, "
+                "raise the model's rate and apply distancing at the other times."
+            )
+        set_window(self)
+
+    def _check(self, network: Network) -> None:
+        if self.layer is not None:
+            _checks.one_of("layer", self.layer, network.layers)
+
+
+def set_window(policy: object) -> None:
+    """Check the `start` and `end` of a frozen policy, and make them floats."""
+    start = _checks.number("start", vars(policy)["start"])
+    end = _checks.number("end", vars(policy)["end"], infinite=True)
+    if end < start:
+        raise InputError(f"end={end:g} is before start={start:g}. Give a later end.")
+    vars(policy).update(start=start, end=end)

@@ -1,0 +1,102 @@
+"""The one rule behind every quarantine policy."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _checks
+from .._checks import InputError
+from .._frozen import FrozenDict
+from ..models import Fixed, Law
+from ..models.laws import as_law, never_ends
+from ..networks import Network
+from .distancing import set_window
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quarantine:
+    """When cases act, whom they send to quarantine, and on what terms.
+
+    The presets in `gn.quarantine` fill this in. Quarantine is a flag beside the compartment, so
+    it works with every model.
+
+    Attributes:
+        duration: The length of a stay: a number, a law, or `math.inf`.
+        when: `"onset"`: each case acts once, `delay` after it becomes infectious, even if it has
+            recovered by then. `"rounds"`: every infectious node acts at `start`, and then every
+            `interval` while anyone is infected.
+        delay: A number or a law.
+        interval: The time between rounds.
+        start: No case acts before this time.
+        end: No case acts at or after this time. Stays that have begun run their course.
+        case_probability: The chance that a case acts on an occasion. If not, no one goes.
+        act_in_quarantine: Whether a case that is in quarantine just before its moment after
+            onset still acts. In rounds it always does.
+        case: Whether the case itself goes.
+        contacts: The chance that each of its contacts goes, or a dict of chances by layer.
+        ring: The chance that each node of its ring goes. The ring is the susceptible nodes two
+            hops from the case that are not a neighbour of any infectious node.
+        renew: Whether a node in quarantine already is renewed to the full length, or left as it
+            is. A renewal never shortens a stay or loosens its terms.
+        leak: A factor on the rate of an edge (in discrete time, on its chance), once for each
+            end that is in quarantine. At 0 nothing passes.
+        release_on_infection: Whether a node that is infected in quarantine leaves it at once.
+    """
+
+    duration: Any
+    when: str = "onset"
+    delay: Any = 0.0
+    interval: float = 1.0
+    start: float = 0.0
+    end: float = math.inf
+    case_probability: float = 1.0
+    act_in_quarantine: bool = False
+    case: bool = True
+    contacts: float | Mapping[str, float] = 0.0
+    ring: float = 0.0
+    renew: bool = False
+    leak: float = 0.0
+    release_on_infection: bool = False
+
+    def __post_init__(self) -> None:
+        _checks.one_of("choice of when=", self.when, ("onset", "rounds"))
+        set_window(self)
+        fields = vars(self)
+        fields["duration"] = _wait("duration", self.duration, infinite=True)
+        fields["delay"] = _wait("delay", self.delay, infinite=False)
+        fields["interval"] = _checks.number("interval", self.interval, positive=True)
+        for name in ("case_probability", "ring", "leak"):
+            fields[name] = _checks.chance(name, fields[name])
+        for name in ("act_in_quarantine", "case", "renew", "release_on_infection"):
+            fields[name] = _checks.flag(name, fields[name])
+        if isinstance(self.contacts, Mapping):
+            fields["contacts"] = FrozenDict(
+                {k: _checks.chance(f"contacts[{k!r}]", p) for k, p in self.contacts.items()}
+            )
+        else:
+            fields["contacts"] = _checks.chance("contacts", self.contacts)
+        if self.when == "rounds" and self.delay != 0:
+            raise InputError(f"delay={self.delay} has no meaning in rounds. Use start= for those.")
+        if self.when == "onset" and self.interval != 1:
+            raise InputError(f"interval={self.interval:g} needs when='rounds'.")
+
+    def _check(self, network: Network) -> None:
+        if network._mixing is not None and (self.contacts or self.ring):
+            raise InputError(
+                f"A {network._mixing.kind} population has no fixed contacts to send to "
+                "quarantine. Use gn.quarantine.isolate, or a network with edges."
+            )
+        for layer in self.contacts if isinstance(self.contacts, Mapping) else ():
+            _checks.one_of("layer", layer, network.layers)
+
+
+def _wait(name: str, value: Any, *, infinite: bool) -> float | Law:
+    """A float if the wait is certain, else a law."""
+    if not isinstance(value, numbers.Real):
+        law = as_law(name, value)
+        if not (isinstance(law, Fixed) or never_ends(law)):
+            return law
+        value = law.mean
+    return _checks.number(name, value, infinite=infinite)
