@@ -1,4 +1,4 @@
-"""The loops of the generators that cannot be written with whole arrays."""
+"""The loops over a network that cannot be written with whole arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from .._jit import compiled
 
 Ids = NDArray[np.int32]
+Offsets = NDArray[np.int64]
 
 
 @compiled
@@ -37,7 +38,7 @@ def attach(rng: np.random.Generator, m: int, chosen: Ids, marks: Ids) -> None:
 
 
 @compiled
-def spread_choices(m: int, offsets: NDArray[np.int64], targets: Ids, filled: Ids) -> None:
+def spread_choices(m: int, offsets: Offsets, targets: Ids, filled: Ids) -> None:
     """Turn the choices that `attach` left at the front of `targets` into sorted arcs, in place.
 
     Every degree is at least m, so a node's arcs start no earlier than its choices: moving the last
@@ -78,3 +79,68 @@ def rewire(rng: np.random.Generator, p: float, ends: Ids, degrees: Ids) -> None:
             degrees[ends[node, lap]] -= 1
             degrees[other] += 1
             ends[node, lap] = other
+
+
+@compiled
+def walk(
+    rng: np.random.Generator, offsets: Offsets, targets: Ids, taken: NDArray[np.bool_], path: Ids
+) -> int:
+    """Fill `path` by a walk that steps only to nodes not yet `taken`. Returns how far it got.
+
+    To step back from a taken node and draw again is to draw among the others, so each arc and each
+    place to restart is struck off once it has failed. That keeps the cost linear. It overwrites
+    `targets` and `taken`.
+    """
+    n = len(taken)
+    ends = np.empty(n, np.int64)
+    starts = np.empty(n, np.int32)
+    for node in range(n):
+        ends[node] = offsets[node + 1]
+        starts[node] = node
+    n_starts, length = n, 0
+    while length < len(path) and n_starts > 0:
+        place = int(rng.random() * n_starts)
+        node = starts[place]
+        if ends[node] == offsets[node]:
+            n_starts -= 1
+            starts[place] = starts[n_starts]
+        while length < len(path) and ends[node] > offsets[node]:
+            arc = offsets[node] + int(rng.random() * (ends[node] - offsets[node]))
+            neighbour = targets[arc]
+            ends[node] -= 1
+            targets[arc] = targets[ends[node]]
+            if not taken[neighbour]:
+                taken[neighbour] = True
+                path[length] = node = neighbour
+                length += 1
+    return length
+
+
+@compiled
+def grow_components(offsets: Offsets, targets: Ids, order: Ids, largest: Ids) -> None:
+    """Set `largest[i]` to the size of the largest component among the nodes `order[i:]`.
+
+    Putting nodes back in reverse only ever joins components, which a union-find does in near-linear
+    time. `largest` has one more place than there are nodes, and ends in 0.
+    """
+    n = len(order)
+    parent = np.empty(n, np.int32)
+    size = np.empty(n, np.int32)
+    for node in range(n):
+        size[node] = 0  # absent
+    for step in range(n - 1, -1, -1):
+        node = root = order[step]
+        parent[node], size[node] = node, 1
+        for arc in range(offsets[node], offsets[node + 1]):
+            other = targets[arc]
+            if size[other] == 0:
+                continue
+            while parent[other] != other:
+                parent[other] = parent[parent[other]]
+                other = parent[other]
+            if other != root:
+                if size[other] > size[root]:
+                    root, other = other, root
+                parent[other] = root
+                size[root] += size[other]
+        largest[step] = size[root] if size[root] > largest[step + 1] else largest[step + 1]
