@@ -1,7 +1,11 @@
 """Contact networks: build, convert, generate, read, describe and export them."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from .analysis import rewiring, robustness
+from .degrees import PowerLaw, degree_distribution, power_law
+from .description import Description, describe
+from .export import write_graphml
 from .generators import (
     annealed,
     barabasi_albert,
@@ -14,23 +18,41 @@ from .generators import (
 from .network import Network, as_network
 from .recipe import Recipe
 
+if TYPE_CHECKING:
+    from .formats import ReadReport, read_network
+
 __all__ = [
+    "Description",
     "Network",
+    "PowerLaw",
+    "ReadReport",
     "Recipe",
     "annealed",
     "as_network",
     "barabasi_albert",
     "configuration",
+    "degree_distribution",
+    "describe",
     "erdos_renyi",
     "households",
+    "power_law",
+    "read_network",
+    "rewiring",
+    "robustness",
     "watts_strogatz",
     "well_mixed",
+    "write_graphml",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name != "read_network":
+    """Import the readers of files when they are first used."""
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .formats import read_network
+    from . import formats
 
-    return read_network
+    return getattr(formats, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

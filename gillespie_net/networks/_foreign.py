@@ -143,7 +143,10 @@ def bare_igraph(n: int, edges: NDArray[Any], *, directed: bool = False) -> Any:
     """An igraph graph without attributes."""
     import igraph
 
-    return igraph.Graph(n, zip(*edges.T.tolist(), strict=True), directed=directed)
+    # igraph reads Python pairs. Making them a block at a time keeps the memory low.
+    blocks = (edges[start : start + 2**16].T.tolist() for start in range(0, len(edges), 2**16))
+    pairs = chain.from_iterable(zip(*block, strict=True) for block in blocks)
+    return igraph.Graph(n, pairs, directed=directed)
 
 
 def make_igraph(network: "Network") -> Any:

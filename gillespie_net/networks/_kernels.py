@@ -144,3 +144,28 @@ def grow_components(offsets: Offsets, targets: Ids, order: Ids, largest: Ids) ->
                 parent[other] = root
                 size[root] += size[other]
         largest[step] = size[root] if size[root] > largest[step + 1] else largest[step + 1]
+
+
+@compiled
+def sum_distances(offsets: Offsets, targets: Ids, sources: Ids, sums: NDArray[np.float64]) -> None:
+    """Set `sums[i]` to the number of nodes that `sources[i]` reaches, and their total distance."""
+    queue = np.empty(len(offsets) - 1, np.int32)
+    seen = np.empty(len(offsets) - 1, np.bool_)
+    for node in range(len(seen)):
+        seen[node] = False
+    for row, source in enumerate(sources):
+        queue[0], seen[source] = source, True
+        head, tail, distance, total = 0, 1, 0, 0
+        while head < tail:
+            level_end = tail
+            total += distance * (level_end - head)
+            for place in range(head, level_end):
+                node = queue[place]
+                for target in targets[offsets[node] : offsets[node + 1]]:
+                    if not seen[target]:
+                        queue[tail], seen[target] = target, True
+                        tail += 1
+            head, distance = level_end, distance + 1
+        sums[row, 0], sums[row, 1] = tail - 1, total
+        for place in range(tail):
+            seen[queue[place]] = False
