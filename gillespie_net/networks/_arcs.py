@@ -9,8 +9,7 @@ from .._checks import InputError
 from .._limits import check_limit
 
 MOST_LAYERS = 255
-_MOST_NODES = 2**31 - 1
-_BLOCK = 2**20  # arcs that are unpacked at a time, to keep temporary arrays small
+_MOST = 2**31 - 1  # nodes, or edges
 
 
 class Arcs(NamedTuple):
@@ -34,8 +33,9 @@ def check_size(n_nodes: int, n_edges: float) -> None:
     """Refuse a network that is too large, before anything is allocated for it."""
     check_limit("nodes", n_nodes, "the network")
     check_limit("edges", n_edges, "the network")
-    if n_nodes > _MOST_NODES:
-        raise InputError(f"{n_nodes:,} nodes cannot be stored. Give at most {_MOST_NODES:,}.")
+    for what, size in (("nodes", n_nodes), ("edges", n_edges)):
+        if size > _MOST:
+            raise InputError(f"{size:,.0f} {what} cannot be stored. Give at most {_MOST:,}.")
 
 
 def build_arcs(
@@ -47,87 +47,64 @@ def build_arcs(
     layers: NDArray[np.uint8] | None = None,
     directed: bool = False,
 ) -> Arcs:
-    """Sort valid edges into arcs, without self-loops and with repeats merged.
+    """Sort valid edges into arcs, without self-loops and with repeats merged."""
+    from . import _sorting
 
-    Each arc is packed into one integer, (source · n + target) · depth + layer. Sorting those in
-    place is quick, needs no compiler and leaves the GIL free.
-    """
-    depth = 1 if layers is None else int(layers.max(initial=0)) + 1
-    if n * n * depth >= 2**64:
-        raise InputError(f"{n:,} nodes in {depth} layers cannot be stored. Use fewer layers.")
-    proper = tails != heads
-    if not proper.all():
-        tails, heads = tails[proper], heads[proper]
-        weights = None if weights is None else weights[proper]
-        layers = None if layers is None else layers[proper]
+    rows = _rows_to_keep(tails != heads, layers)
+    tails, heads = (np.array(ends[rows], dtype=np.int32) for ends in (tails, heads))
+    traced = weights is not None or layers is not None
+    offsets, targets, listings = _sorted_arcs(n, tails, heads, directed=directed, traced=traced)
+    arc_layers = np.empty(0, np.uint8) if layers is None else layers[rows][listings // 2]
+    arc_weights = np.empty(0) if weights is None else weights[rows][listings // 2]
+    _sorting.merge_repeats(offsets[1:], targets, listings, arc_layers, arc_weights)
+    if not np.isfinite(arc_weights).all():
+        raise InputError("The weights of a repeated edge add up to infinity. Scale them down.")
+    kept = int(offsets[-1])
+    return Arcs(
+        offsets,
+        _shortened(targets, kept),
+        None if weights is None else _shortened(arc_weights, kept),
+        None if layers is None else _shortened(arc_layers, kept),
+    )
 
-    keys = np.empty((1 if directed else 2, len(tails)), dtype=np.uint64)
-    for row, (source, target) in zip(keys, [(tails, heads), (heads, tails)], strict=False):
-        row[:] = source
-        row *= np.uint64(n)
-        np.add(row, target, out=row, dtype=np.uint64, casting="unsafe")
-        if layers is not None:
-            row *= np.uint64(depth)
-            row += layers
 
-    if weights is None:
-        packed = sorted_distinct(keys.reshape(-1))
-    else:
-        packed, weights = _merge_weighted(keys, weights)
-    return _unpack(packed, n, None if layers is None else depth)._replace(weights=weights)
+def _rows_to_keep(proper: NDArray[np.bool_], layers: NDArray[np.uint8] | None) -> Any:
+    """An index that skips self-loops and puts the edges in order of layer."""
+    if layers is None or np.all(layers[:-1] <= layers[1:]):
+        return slice(None) if proper.all() else proper
+    order = np.argsort(layers, kind="stable")
+    return order[proper[order]]
+
+
+def _sorted_arcs(
+    n: int, tails: NDArray[np.int32], heads: NDArray[np.int32], *, directed: bool, traced: bool
+) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.uint32]]:
+    """Offsets, targets and, if `traced`, listings. Equal arcs stay in the order of their rows."""
+    from . import _sorting
+
+    def starts(*ends: NDArray[np.int32]) -> NDArray[np.int64]:
+        return np.concatenate([[0], np.cumsum(sum(np.bincount(e, minlength=n) for e in ends))])
+
+    def space() -> tuple[NDArray[np.int32], NDArray[np.uint32]]:
+        size = len(tails) * (1 if directed else 2)
+        return np.empty(size, np.int32), np.empty(size if traced else 0, np.uint32)
+
+    offsets = starts(tails) if directed else starts(tails, heads)
+    incoming = ((starts(heads) if directed else offsets)[:-1].copy(), *space())
+    _sorting.group_by_head(tails, heads, not directed, *incoming)
+    targets, listings = space()
+    _sorting.group_by_tail(incoming, offsets[:-1].copy(), targets, listings)
+    return offsets, targets, listings
+
+
+def _shortened(array: NDArray[Any], length: int) -> NDArray[Any]:
+    """The start of an array; a copy if that frees much memory."""
+    return array[:length] if length > 0.9 * len(array) else array[:length].copy()
 
 
 def sorted_distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """The distinct values in order. Unlike `np.unique` it overwrites `values` and copies little."""
+    """The distinct values in order. It sorts `values` in place, and is quicker than `np.unique`."""
     values.sort()
-    first = _first_of_kind(values)
-    kept = 0
-    for start in range(0, len(values), _BLOCK):
-        block = values[start : start + _BLOCK][first[start : start + _BLOCK]]
-        values[kept : kept + len(block)] = block
-        kept += len(block)
-    return values[:kept]
-
-
-def _first_of_kind(ordered: NDArray[Any]) -> NDArray[np.bool_]:
-    first = np.ones(len(ordered), dtype=bool)
-    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
-    return first
-
-
-def _merge_weighted(
-    keys: NDArray[np.uint64], weights: NDArray[np.float64]
-) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
-    """Add up the weights of repeats. `keys` has a second row, reversed, if edges are undirected."""
-    # A stable sort with an edge's two arcs side by side adds both directions in the same order.
-    order = np.argsort(keys.T.reshape(-1), kind="stable")
-    packed = keys.T.reshape(-1)[order]
-    edge, reverse = np.divmod(order, len(keys))
-    starts = np.flatnonzero(_first_of_kind(packed))
-    with np.errstate(over="ignore"):
-        totals = np.add.reduceat(weights[edge], starts)
-
-    twice = np.flatnonzero(np.diff(starts, append=len(packed)) == 2)
-    one, other = starts[twice], starts[twice] + 1
-    mirrored = (reverse[one] != reverse[other]) & (weights[edge[one]] == weights[edge[other]])
-    totals[twice[mirrored]] = weights[edge[one[mirrored]]]
-    if not np.isfinite(totals).all():
-        raise InputError("The weights of a repeated edge add up to infinity. Scale them down.")
-    return packed[starts], totals
-
-
-def _unpack(packed: NDArray[np.uint64], n: int, depth: int | None) -> Arcs:
-    layers = None if depth is None else np.empty(len(packed), dtype=np.uint8)
-    targets = np.empty(len(packed), dtype=np.int32)
-    offsets = np.zeros(n + 1, dtype=np.int64)
-    for start in range(0, len(packed), _BLOCK):
-        part = slice(start, start + _BLOCK)
-        pairs = packed[part]
-        if layers is not None:
-            pairs = packed[part] // np.uint64(depth)
-            layers[part] = packed[part] - pairs * np.uint64(depth)
-        sources = pairs // np.uint64(n)
-        targets[part] = pairs - sources * np.uint64(n)
-        degrees = np.bincount((sources - sources[0]).view(np.int64))
-        offsets[int(sources[0]) + 1 :][: len(degrees)] += degrees
-    return Arcs(np.cumsum(offsets, out=offsets), targets, None, layers)
+    first = np.ones(len(values), dtype=bool)
+    np.not_equal(values[1:], values[:-1], out=first[1:])
+    return values[first]

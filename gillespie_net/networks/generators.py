@@ -1,5 +1,6 @@
 """Random networks, and populations without a fixed graph."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._checks import InputError, chance, count, flag, number
 from .._random import Rng, as_seed
-from ._arcs import Arcs, build_arcs, check_size, sorted_distinct
+from ._arcs import Arcs, build_arcs, check_size
 from ._columns import real_column
 from .network import Mixing, Network, Origin
 
@@ -223,14 +224,23 @@ def _degrees(degrees: Any) -> NDArray[np.int64]:
 
 def _random_pairs(n: int, n_edges: int, random: np.random.Generator) -> NDArray[np.int32]:
     """Distinct pairs of nodes, chosen uniformly, as a (2, n_edges) array."""
-    n_pairs = n * (n - 1) // 2
-    if 2 * n_edges > n_pairs:
-        chosen = random.permutation(n_pairs)[:n_edges]
-    else:
-        chosen = np.empty(0, dtype=np.int64)
-        while len(chosen) < n_edges:
-            more = random.integers(n_pairs, size=n_edges - len(chosen))
-            chosen = sorted_distinct(np.concatenate([chosen, more]))
+    chosen = _subset(n * (n - 1) // 2, n_edges, random)
     # With the nodes on a circle, pair number lap · n + i joins i to the node lap + 1 further on.
     laps, tails = np.divmod(chosen, n)
     return np.array([tails, (tails + laps + 1) % n], dtype=np.int32)
+
+
+def _subset(total: int, size: int, random: np.random.Generator) -> NDArray[np.int64]:
+    """`size` distinct numbers below `total`, chosen uniformly, at a cost that follows `size`.
+
+    Geometric gaps give each number its own coin. Whatever the count comes to, all sets of that
+    count are equally likely, so aim a little high and drop the surplus at random.
+    """
+    if size == 0:
+        return np.empty(0, dtype=np.int64)
+    spare = 4 * math.isqrt(size) + 4
+    while True:
+        numbers = np.cumsum(random.geometric(min((size + spare) / total, 1), size + 2 * spare)) - 1
+        found = int(np.searchsorted(numbers, total))
+        if size <= found < len(numbers):
+            return np.delete(numbers[:found], random.choice(found, found - size, replace=False))

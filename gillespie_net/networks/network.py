@@ -281,7 +281,8 @@ class Network:
         else:
             kinds, sides = _columns.layer_codes([within, between], 2)
             _, group = _lookup.groups(by, _lookup.attribute(self._attributes, by))
-            codes = np.where((group[tails] == group[heads]) & (group[tails] >= 0), *sides)
+            same = (group[tails] == group[heads]) & (group[tails] >= 0)
+            codes = np.where(same, sides[0], sides[1])
         arcs = build_arcs(
             self.n_nodes,
             tails,

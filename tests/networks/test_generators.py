@@ -90,6 +90,13 @@ def test_erdos_renyi_joins_pairs_independently(n, p):
     assert stats.chisquare(list(seen.values()), expected).pvalue > 1e-3
 
 
+def test_in_a_sparse_graph_all_pairs_have_the_same_chance():
+    nets = (networks.erdos_renyi(20, mean_degree=1, rng=seed) for seed in range(2000))
+    seen = sum(net.to_scipy().toarray() for net in nets)[np.triu_indices(20, 1)]
+    assert stats.chisquare(seen).pvalue > 1e-3
+    assert stats.binomtest(int(seen.sum()), 2000 * 190, 1 / 19).pvalue > 1e-3
+
+
 @pytest.mark.parametrize("n", [1, 2, 9, 10])
 def test_erdos_renyi_from_empty_to_complete(n):
     assert networks.erdos_renyi(n, mean_degree=0).n_edges == 0

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gillespie_net import InputError, limits, networks
-from gillespie_net.networks import Network, _arcs
+from gillespie_net.networks import Network
 
 ROWS = st.lists(
     st.tuples(st.integers(0, 4), st.integers(0, 4), st.sampled_from("ab"), st.integers(0, 2)),
@@ -51,8 +51,7 @@ def merged(rows, directed):
 
 
 @given(rows=ROWS, directed=st.booleans(), weighted=st.booleans())
-def test_edges_are_merged_and_stored_in_order(rows, directed, weighted, monkeypatch):
-    monkeypatch.setattr(_arcs, "_BLOCK", 4)
+def test_edges_are_merged_and_stored_in_order(rows, directed, weighted):
     net = Network.from_edges(
         [row[:2] for row in rows],
         n_nodes=6,
