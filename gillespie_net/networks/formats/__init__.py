@@ -1,6 +1,7 @@
 """Network files. Each format has a module here and a line in `registry.py`."""
 
+from .node_table import join_nodes
 from .read import read_network
 from .report import ReadReport
 
-__all__ = ["ReadReport", "read_network"]
+__all__ = ["ReadReport", "join_nodes", "read_network"]

@@ -34,6 +34,7 @@ class Source:
         name: The name of the file, or of the file inside the archive.
         data: The text as UTF-8, with "\\n" for every line end.
         separator: The separator of cells, where the options or the kind of file settle it.
+        cache: What was parsed to recognise the format, and need not be parsed again.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Source:
     options: Options
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    cache: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def head(self) -> str:

@@ -73,3 +73,24 @@ def as_attribute(values: Sequence[Any]) -> np.ndarray:
 
 
 _CODE = r"-?0\d|\d+[eE]\d+$|[+-]?\d{16,}$"
+
+
+def number_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A number for each distinct value, in order of appearance, and those values."""
+    if (
+        values.dtype.kind == "i"
+        and len(values)
+        and 0 <= values.min() <= values.max() < 4 * len(values) < 2**32
+    ):
+        first = np.full(int(values.max()) + 1, len(values), dtype=np.int32)
+        np.minimum.at(first, values, np.arange(len(values), dtype=np.int32))
+        distinct = values[np.sort(first[first < len(values)])]
+        first[distinct] = np.arange(len(distinct), dtype=np.int32)
+        return first[values], distinct
+    if len(values) > 200_000:
+        import pandas as pd
+
+        return pd.factorize(values, use_na_sentinel=False)
+    seen: dict[Any, int] = {}
+    codes = np.array([seen.setdefault(v, len(seen)) for v in values.tolist()], dtype=np.int64)
+    return codes, np.fromiter(seen, dtype=values.dtype, count=len(seen))

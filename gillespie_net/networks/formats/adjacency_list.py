@@ -1,0 +1,73 @@
+"""Adjacency lists: each line has a node and then its neighbours."""
+
+import re
+from array import array
+from collections import Counter
+
+import numpy as np
+
+from .records import Records, by_line
+from .separators import split
+from .source import Source
+from .table import layout_of
+from .values import NUMBER, as_names
+
+_COLON = re.compile(r"[^\s:,;]++[ \t]*+(?::|->)(?:[ \t]|$)")
+
+
+def recognise(source: Source) -> bool:
+    """Whether rows of many lengths each start with a node of their own."""
+    if re.match(r"#.*\n# GMT ", source.head):  # as networkx writes it
+        return True
+    layout = layout_of(source)
+    rows = layout.sample
+    if all(_COLON.match(" ".join(row)) for row in rows) and "->" not in source.head:
+        return True
+    if layout.header or len({row[0] for row in rows}) < len(rows):
+        return False
+    lengths = Counter(map(len, rows[:-1]))  # the last row may be cut off
+    unusual = lengths.total() - max(lengths.values(), default=0)
+    if unusual < max(2, len(rows) // 10) or (len(lengths) < 3 and 1 not in lengths):
+        return False
+    # Further cells that are not nodes are data on an edge, such as a remark of several words.
+    further = {cell for row in rows for cell in row[2:]}
+    if all(row[0].isdecimal() for row in rows):
+        return all(cell.isdecimal() for cell in further if cell)
+    return not further or not further.isdisjoint(cell for row in rows for cell in row[:2])
+
+
+def read(source: Source) -> Records:
+    """Read the lists. A node may stand alone on its line."""
+    layout = layout_of(source)
+    rows = []
+    for number, line in source.lines():
+        if not layout.comment.match(line.encode()):
+            if colon := _COLON.match(line):
+                head = re.sub(r"\s*(:|->)\s*$", "", colon[0])
+                cells = [head, *split(line[colon.end() :].strip("[]{} "), layout.separator)]
+            else:
+                cells = split(line, layout.separator)
+            if cells := [cell for cell in cells if cell]:
+                rows.append((number, cells))
+    numbered = all(NUMBER.fullmatch(cells[0]) for _, cells in rows[len(rows) // 2 :][:50])
+    headed = source.options.header or (layout.header and source.options.header is None)
+    start = layout.first.number if numbered or headed else 0
+
+    index: dict[str, int] = {}
+    for number, cells in rows:
+        if number >= start or (not headed and NUMBER.fullmatch(cells[0])):
+            index.setdefault(cells[0], len(index))
+        else:
+            source.note(f"Skipped line {number}, above the lists.")
+            cells.clear()
+    ends, lines = array("q"), array("q")
+    for number, cells in rows:
+        for name in cells[1:]:
+            ends.extend((index[cells[0]], index.setdefault(name, len(index))))
+            lines.append(number)
+    listed = len({cells[0] for _, cells in rows if cells})
+    if listed < len(index):
+        if re.match(r"#.*\n# GMT ", source.head):  # networkx gives every node a line
+            source.check_count("nodes as neighbours, each due a line,", len(index), listed)
+        source.note(f"Nodes without a line of their own: {len(index) - listed:,}.")
+    return Records(as_names(list(index)), np.array(ends).reshape(-1, 2), by_line(np.array(lines)))

@@ -1,0 +1,186 @@
+"""Edge tables and contact lists: SNAP, KONECT, SocioPatterns, CSV, TSV and Excel."""
+
+import re
+
+import numpy as np
+
+from ..._limits import check_limit
+from .all_pairs import keep_ties
+from .edge_columns import Columns, choose_columns
+from .records import Records, sides, two_sided_names
+from .source import Source, at_line, shown
+from .table import Table, read_table, table_of
+from .values import MISSING, integer, number_values, objects
+
+_KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.I)
+_SNAP_COUNTS = re.compile(r"Nodes:\s*(\d{1,30}),?\s+Edges:\s*(\d{1,30})", re.I)
+_TOTAL = re.compile(r"(grand )?(total|totals|sum):?", re.I)
+
+
+def recognise(source: Source) -> bool:
+    """Whether a comment says that this is a KONECT or a SNAP file."""
+    return bool(_KONECT.match(source.head.lstrip()) or re.search(r"(?m)^# FromNodeId", source.head))
+
+
+def read(source: Source) -> Records:
+    """Read a table with a row for each edge or contact."""
+    table = table_of(source)
+    table.describe(source)
+    konect = next(filter(None, map(_KONECT.match, table.layout.comments[:1])), None)
+    kind = konect[1].lower() if konect else None
+    chosen = choose_columns(table, source, first_two=kind is not None)
+    if any(table.columns[k].dtype.kind == "f" for k in chosen[:2]):
+        table = read_table(source, table.layout, floats=False)
+    if kind and table.header is None and len(table.columns) <= 4:
+        table.header = ["source", "target", "weight", "time"][: len(table.columns)]
+        chosen = chosen._replace(time=3) if len(table.columns) == 4 else chosen
+    _drop_size_row(table, source, chosen)
+    sizes = _declared_sizes(table, source, konect=kind is not None)
+
+    bipartite = kind == "bip" if source.options.bipartite is None else source.options.bipartite
+    records = _records(table, source, chosen, bipartite, sizes)
+    records.directed = {"sym": False, "bip": False, "asym": True}.get(kind or "")
+    if records.directed is None:
+        records.directed = _gephi_direction(records)
+    keep_ties(records, source)
+    return records
+
+
+def _records(
+    table: Table, source: Source, chosen: Columns, bipartite: bool, sizes: list[int]
+) -> Records:
+    names = table.names
+    called = [repr(name) if table.header else str(k) for k, name in enumerate(names, 1)]
+    source.note(f"The nodes are in the columns {called[chosen[0]]} and {called[chosen[1]]}.")
+    tails, heads = table.columns[chosen.source], table.columns[chosen.target]
+    attributes = {}
+    if bipartite:
+        left, tails = _nodes([tails], sizes[:1], table, source)
+        right, heads = _nodes([heads], sizes[1:], table, source)
+        nodes = two_sided_names(left.tolist(), right.tolist())
+        ends = np.column_stack([tails, heads + len(left)])
+        attributes["side"] = sides(len(left), len(right))
+        source.note(f"It is bipartite, with {len(left):,} and {len(right):,} nodes on its sides.")
+    else:
+        distinct, ends = _nodes([tails, heads], sizes[:1], table, source)
+        nodes = distinct.tolist()
+    data = {name: table.columns[k] for k, name in enumerate(names) if k not in chosen[:2]}
+    records = Records(
+        nodes, ends, lambda k: f"Line {table.line(k)}", data, attributes, positions=names
+    )
+    if chosen.time is not None:
+        records.times = number_values(table.columns[chosen.time])[0]
+        source.note(
+            f"Column {called[chosen.time]} is a time, so the contacts are aggregated. "
+            "weight='count' gives their number."
+        )
+    elif table.header is None and len(names) == 3 and chosen[:2] == (0, 1):
+        records.own_weight = names[2]
+    return records
+
+
+def _nodes(
+    columns: list[np.ndarray], declared: list[int], table: Table, source: Source
+) -> tuple[np.ndarray, np.ndarray]:
+    """The ids in order of appearance, and the cells as indices among them."""
+    if len({column.dtype for column in columns}) > 1:
+        columns = [_as_text(column) for column in columns]
+    codes, ids = number_values(np.column_stack(columns).reshape(-1))
+    codes = codes.reshape(-1, len(columns))
+    if ids.dtype == object:
+        _check_ids(ids.tolist(), codes, table, source)
+    elif declared and len(ids) < declared[0] and 1 <= ids.min() <= ids.max() <= declared[0]:
+        source.note(f"Declared nodes without edges: {declared[0] - len(ids):,}.")
+        ids = np.concatenate([ids, np.setdiff1d(np.arange(1, declared[0] + 1), ids)])
+    return ids, codes
+
+
+def _as_text(column: np.ndarray) -> np.ndarray:
+    if column.dtype == object:
+        return column
+    codes, distinct = number_values(column)
+    return objects(list(map(str, distinct.tolist())))[codes]
+
+
+def _check_ids(ids: list[str], codes: np.ndarray, table: Table, source: Source) -> None:
+    """Refuse what stands in a column of nodes and is none: a gap, a total, the header again."""
+
+    def line(index: int) -> int:
+        return table.line(int(np.argmax((codes == index).any(axis=1))))
+
+    numbers = sum(integer(name) is not None for name in ids[:1000])
+    numbered = numbers > min(len(ids), 1000) / 2
+    header = set(table.header or ()) - {""}
+    for index, name in enumerate(ids):
+        if not name or name in ("#N/A", "#REF!", "-") or (numbered and name.lower() in MISSING):
+            found = f"{name!r} stands for a missing node" if name else "a node is missing"
+            raise at_line(line(index), f"{found}. Each row needs two. Mend or delete the row.")
+        if "\n" in name:
+            raise at_line(line(index), f"the node {shown(name)} runs over the end of the line.")
+        if (
+            name in header
+            and len(name) > 1
+            and set(map(ids.__getitem__, codes[np.argmax((codes == index).any(axis=1))])) <= header
+        ):
+            raise at_line(line(index), "this row repeats the header. Delete it.")
+    for index in codes[-1].tolist():
+        if _TOTAL.fullmatch(ids[index]) and not np.any(codes[:-1] == index):
+            raise at_line(line(index), "this is a row of totals, not an edge. Delete it.")
+    odd = (
+        next((k for k, name in enumerate(ids) if integer(name) is None), None) if numbered else None
+    )
+    if odd is not None:
+        source.note(
+            f"The ids are text, since {shown(ids[odd])} (line {line(odd)}) is no plain integer."
+        )
+
+
+def _drop_size_row(table: Table, source: Source, chosen: Columns) -> None:
+    """Drop a first row such as "34 78" or "62 62 159" that counts the nodes and the rows below."""
+    if table.header or chosen[:2] != (0, 1) or table.rows < 6 or len(table.columns) > 3:
+        return
+    first = [str(column[0]) for column in table.columns]
+    tails, heads = table.columns[:2]
+    if first[-1] != str(table.rows - 1) or tails.dtype == object or heads.dtype == object:
+        return
+    top = max(tails[1:].max(), heads[1:].max())
+    square = first[0] == first[1] if len(first) == 3 else heads[0] > top + 1
+    if square and tails[0] in (top, top + 1):
+        source.note(f"Skipped line {table.line(0)}, which counts the nodes and the edges.")
+        line = table.line
+        table.line = lambda row: line(row + 1)
+        table.columns = [column[1:] for column in table.columns]
+
+
+def _declared_sizes(table: Table, source: Source, *, konect: bool) -> list[int]:
+    """Check the rows against the counts in the header. Gives KONECT's numbers of nodes."""
+    comments = table.layout.comments
+    counts = (
+        re.fullmatch(r"%((?:\s*\d{1,30}\b){1,3})", comments[1]) if konect and comments[1:] else None
+    )
+    if counts:
+        edges, *nodes = map(int, counts[1].split())
+    elif snap := next(filter(None, map(_SNAP_COUNTS.search, comments)), None):
+        check_limit("nodes", int(snap[1]), "the header")
+        edges, nodes = int(snap[2]), []
+    else:
+        titles = [title.text.split() for title in table.layout.titles[-1:]]
+        if not titles or len(titles[0]) < 2 or not all(map(str.isdecimal, titles[0])):
+            return []
+        edges, nodes = int(titles[0][-1][:30]), []
+    check_limit("nodes", max(nodes, default=0), "the header")
+    check_limit("edges", edges, "the header")
+    source.check_count("edges", edges, table.rows)
+    return nodes
+
+
+def _gephi_direction(records: Records) -> np.ndarray | None:
+    """Gephi's tables say Directed or Undirected in a column named Type."""
+    column = next((cells for name, cells in records.data.items() if name.lower() == "type"), None)
+    if column is None or column.dtype != object:
+        return None
+    codes, distinct = number_values(column)
+    kinds = [kind.lower() for kind in distinct]
+    if not {"directed", "undirected"}.issuperset(kinds):
+        return None
+    return np.array([kind == "directed" for kind in kinds])[codes]

@@ -1,0 +1,71 @@
+"""GEXF, Gephi's format, in every version."""
+
+from typing import Any
+
+from .collector import Collector
+from .records import Records
+from .source import Source, at_line
+from .xml_events import Element, has_root, walk
+
+
+def recognise(source: Source) -> bool:
+    """Whether the root element is gexf."""
+    return has_root(source, "gexf")
+
+
+def read(source: Source) -> Records:
+    """Read the graph. A dynamic one is aggregated over time."""
+    reader = _Reader(source)
+    walk(source, reader.closed, with_text=("default",))
+    return reader.graph.records()
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.graph = Collector()
+        self.graph.edge_defaults["weight"] = "1"  # by the standard, and Gephi leaves it out
+        self.declared: dict[tuple[str, str], dict[str, str]] = {}
+
+    def closed(self, element: Element) -> None:
+        tag, given, parent = element.tag, element.attributes, element.parent
+        if parent is None:
+            return
+        if tag == "attvalue" and (owner := element.within("node", "edge")):
+            key = given.get("for", given.get("id", ""))
+            attribute = self.declared.get((owner.tag, key), {"id": key})
+            owner.data[_name(attribute)] = _value(attribute, given.get("value", ""))
+        elif tag == "edge":
+            own = {key: given[key] for key in ("weight", "label", "kind") if key in given}
+            graph = element.within("graph") or parent
+            kind = given.get("type", graph.attributes.get("defaultedgetype"))
+            # The standard's default is undirected, but Gephi's own is directed.
+            directed = None if kind is None else kind in ("directed", "dir")
+            self.graph.edge(
+                given.get("source"), given.get("target"), own | element.data, element.line, directed
+            )
+        elif tag == "node":
+            own = {"label": given["label"]} if "label" in given else {}
+            self.graph.node(given.get("id"), element.data | own, element.line)
+        elif tag == "default":
+            parent.text = element.text
+        elif tag == "attribute":
+            self.declare(parent.attributes.get("class", "node"), given, "".join(element.text))
+        elif tag == "graph" and given.get("mode") == "dynamic":
+            self.source.note("The graph changes over time. Every edge that it ever has was kept.")
+        elif parent.tag == "edges":
+            raise at_line(element.line, f"the tag {tag!r} should be 'edge'.")
+
+    def declare(self, owner: str, attribute: dict[str, str], default: str) -> None:
+        self.declared[owner, attribute.get("id", "")] = attribute
+        defaults = self.graph.node_defaults if owner == "node" else self.graph.edge_defaults
+        if default := default.strip():
+            defaults[_name(attribute)] = _value(attribute, default)
+
+
+def _name(attribute: dict[str, str]) -> str:
+    return attribute.get("title", attribute.get("id", ""))
+
+
+def _value(attribute: dict[str, str], text: str) -> Any:
+    return text.lower() in ("true", "1") if attribute.get("type") == "boolean" else text

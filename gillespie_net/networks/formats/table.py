@@ -1,0 +1,292 @@
+"""The cells of a table, by column. pandas reads large regular tables, and Python the rest."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..._limits import check_limit
+from .layout import Layout, find_layout
+from .separators import NAMES, SPACES, split
+from .source import Source, at_line, shown
+from .values import NUMBER, integer, number_values, objects
+
+_LARGE = 2**19  # bytes from which pandas repays its import
+_BLOCK = 2**18
+_END = "\0"  # no source holds it
+
+
+@dataclass
+class Table:
+    """Columns of integers, of floats or of text.
+
+    Attributes:
+        header: The name of each column, if the table names them.
+        line: The number of the line that holds a row.
+    """
+
+    layout: Layout
+    header: list[str] | None
+    columns: list[np.ndarray]
+    line: Callable[[int], int]
+
+    @property
+    def rows(self) -> int:
+        """The number of rows below the header."""
+        return len(self.columns[0])
+
+    @property
+    def names(self) -> list[str]:
+        """A distinct name for each column: its own, else "column_3"."""
+        names: dict[str, None] = {}
+        for k, name in enumerate(self.header or [""] * len(self.columns), 1):
+            while not name or name in names:
+                name = f"{name or 'column'}_{k}"
+            names[name] = None
+        return list(names)
+
+    def describe(self, source: Source) -> None:
+        """Put the layout in the report."""
+        separator = self.layout.separator
+        parted = f"Cells are parted by {NAMES.get(separator, repr(separator))}. "
+        source.note(
+            (parted if source.encoding != "xlsx" else "")
+            + f"The rows start on line {self.layout.first.number}, "
+            + ("below a header." if self.header else "with no header.")
+        )
+        for title in self.layout.titles:
+            source.note(
+                f"Skipped line {title.number}, above the table: {shown(title.text.strip())}."
+            )
+
+
+def layout_of(source: Source) -> Layout:
+    """The layout of a network file, worked out once."""
+    if "layout" not in source.cache:
+        source.cache["layout"] = find_layout(source)
+    return source.cache["layout"]
+
+
+def table_of(source: Source) -> Table:
+    """The table in a network file, read once."""
+    if "table" not in source.cache:
+        source.cache["table"] = read_table(source, layout_of(source))
+    return source.cache["table"]
+
+
+def read_node_table(source: Source, ids: Collection[str]) -> Table:
+    """A table that is about the nodes `ids`."""
+    return read_table(source, find_layout(source, ids), floats=False)
+
+
+def read_table(source: Source, layout: Layout, *, floats: bool = True) -> Table:
+    """Read the rows. Without `floats`, fractions stay text, as ids such as 1.10 have to."""
+    data = _without_comments(source, layout)
+    columns = _with_pandas(data, layout, floats) if len(data) > _LARGE else None
+    if columns is None:
+        columns = _with_python(data, layout, ragged=source.options.format is not None)
+    header = layout.header and layout.header + [""] * (len(columns) - len(layout.header))
+    # Spreadsheets leave empty columns at either side.
+    used = [
+        k
+        for k, column in enumerate(columns)
+        if (header and header[k]) or column.dtype != object or any(column)
+    ]
+    if header is None:
+        used = list(range(used[0], used[-1] + 1)) if used else [0]
+    return Table(
+        layout,
+        header and [header[k] for k in used],
+        [_as_integers(columns[k]) for k in used],
+        lambda row: next(islice(_rows(data, layout), row, None))[0],
+    )
+
+
+def _without_comments(source: Source, layout: Layout) -> bytes:
+    """The file with the comments among its rows made empty."""
+    data, start, mark = source.data, layout.first.start, source.options.comment
+    marks = [mark.encode()] if isinstance(mark, str) else [b"#", b"%", b"/"]
+    if mark is False or all(data.find(one, start) < 0 for one in marks):
+        return data
+    if mark is None and not NUMBER.fullmatch(layout.sample[0][0]):
+        for match in layout.comment.finditer(data, start):
+            text = match[0].decode()
+            if re.match(r"\s*[#%]\w", text) and len(split(text, layout.separator)) == layout.width:
+                raise at_line(
+                    data.count(b"\n", 0, match.start()) + 1,
+                    f"{shown(text)} could be a comment or a row. "
+                    f"Give comment={text.strip()[0]!r} or comment=False.",
+                )
+    body = layout.comment.sub(b"", data[start:])
+    if layout.separator == SPACES:
+        body = re.sub(rb'(?m)[ \t]#[ \t][^"#\n]*+$', b"", body)
+    return data[:start] + body
+
+
+def _rows(data: bytes, layout: Layout) -> Iterator[tuple[int, list[str]]]:
+    """The line number and the cells of each row that is not empty."""
+    stream = io.BytesIO(data)
+    stream.seek(layout.first.start)
+    lines = (line.decode() for line in stream)
+    if layout.separator == SPACES or b'"' not in data:
+        for number, line in enumerate(lines, layout.first.number):
+            if any(cells := split(line.rstrip("\n"), layout.separator)):
+                if layout.separator == SPACES and any(
+                    re.match('"[^"]*$', c) for c in cells if c[:1] == '"'
+                ):
+                    raise at_line(number, "a quote is never closed.")
+                yield number, cells
+        return
+    reader = csv.reader(_then(lines, _END), delimiter=layout.separator, skipinitialspace=True)
+    number = layout.first.number
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith(_END):
+                if cells != [_END]:
+                    raise csv.Error
+            elif any(cells := [cell.strip() for cell in cells]):
+                yield number, cells
+            number = layout.first.number + reader.line_num
+    except csv.Error:
+        raise at_line(number, "a quote is never closed. The file is damaged or cut off.") from None
+
+
+def _then(lines: Iterator[str], last: str) -> Iterator[str]:
+    yield from lines
+    yield last
+
+
+def _with_python(data: bytes, layout: Layout, *, ragged: bool) -> list[np.ndarray]:
+    width = layout.width
+    cells: list[str] = []
+    short: list[tuple[int, int]] = []
+    shared: dict[str, str] = {}  # one copy of each text
+    number = 0
+    for number, row in _rows(data, layout):
+        if len(row) > width and any(row[width:]) and not (ragged and layout.separator == SPACES):
+            raise _uneven(number, len(row), width)
+        if len(row) < width:
+            short.append((number, len(row)))
+            check_limit(
+                "unpacked_bytes", 64 * width * len(short), "the table, with its gaps filled,"
+            )
+            row += [""] * (width - len(row))
+        cells.extend(map(shared.setdefault, row[:width], row))
+    # Some programs leave out the empty cells at the end of a row, but hardly ever just once.
+    habit = len(short) > 1 and layout.header is not None and layout.separator != SPACES
+    by_column = list(objects(cells).reshape(-1, width).T)
+    lost = [(line, size) for line, size in short[:2] if any(map(any, by_column[size:]))]
+    if lost and not habit and not (ragged and lost[0][0] != number):
+        raise _uneven(*lost[0], width, last=lost[0][0] == number)
+    return by_column
+
+
+def _uneven(line: int, size: int, width: int, *, last: bool = False) -> Exception:
+    cause = (
+        "The file seems to be cut off."
+        if last
+        else "Mend the row, or say what the file is: format='adjacency-list' if each row lists a "
+        "node and its neighbours, format='edge-table' if some edges have more data than others."
+    )
+    return at_line(
+        line,
+        f"this row has {size} of the usual {width} cells. {cause}"
+        if size < width
+        else f"this row has {size} cells, and the others have {width}. {cause}",
+    )
+
+
+def _with_pandas(data: bytes, layout: Layout, floats: bool) -> list[np.ndarray] | None:
+    """The columns, or None if anything is irregular. Python then finds out what, and where."""
+    import pandas as pd
+
+    if layout.width > 200 or any(len(row) != layout.width for row in layout.sample):
+        return None
+    marks, padded_numbers = _scan(data, layout)
+    kinds = {
+        k: _kind(cells, floats and k > 1, not padded_numbers)
+        for k, cells in enumerate(zip(*layout.sample, strict=True))
+    }
+    for dtype in (kinds, object):
+        stream = io.BytesIO(data)
+        stream.seek(layout.first.start)
+        try:
+            with np.errstate(invalid="raise"):
+                frame = pd.read_csv(
+                    stream,
+                    sep=r"\s+" if layout.separator == SPACES else layout.separator,
+                    header=None,
+                    dtype=dtype,
+                    na_filter=False,
+                    skipinitialspace=True,
+                    float_precision="round_trip" if np.float64 in kinds.values() else None,
+                    engine="c",
+                )
+            break
+        except (ValueError, OverflowError, FloatingPointError, TypeError):
+            continue
+    else:
+        return None
+    columns = [frame[k].to_numpy() for k in frame]
+    if len(columns) != layout.width or any(column.dtype == np.uint64 for column in columns):
+        return None
+    columns = [_stripped(column) if column.dtype == object else column for column in columns]
+    if all(column.dtype == object for column in columns) and not all(columns[0]):
+        return None  # perhaps a row of bare separators
+    if data.find(b'"', layout.first.start) >= 0:
+        whole = columns[-1].dtype != object or all(columns[-1])
+    else:
+        whole = marks == len(frame) * (layout.width - (layout.separator != SPACES))
+    return columns if whole else None
+
+
+def _kind(cells: tuple[str, ...], floats: bool, integers: bool) -> type:
+    if all(integer(cell) is not None for cell in cells):
+        return np.int64 if integers else object
+    return (
+        np.float64
+        if floats and all(NUMBER.fullmatch(c) and "," not in c for c in cells)
+        else object
+    )
+
+
+def _scan(data: bytes, layout: Layout) -> tuple[int, bool]:
+    """The number of separators (of cells, if spaces part them), and whether one is like 007 or +7.
+
+    pandas would fill a short row without a word, and would read 007 as 7.
+    """
+    text = np.frombuffer(data, np.uint8)[layout.first.start :]
+    mark, count = ord(layout.separator), 0
+    padded = bool(re.match(r"0\d|\+|-0", layout.sample[0][0]))
+    for start in range(0, len(text), _BLOCK):
+        block = text[start : start + _BLOCK + 3]
+        gap = block <= 32
+        if layout.separator == SPACES:
+            count += np.count_nonzero((gap[:-1] > gap[1:])[:_BLOCK]) + (start == 0 and not gap[0])
+        else:
+            count += np.count_nonzero(block[:_BLOCK] == mark)
+        # Where a cell starts with +, - or 0. These are few, so looking closer is cheap.
+        before = gap | (block == mark) | (block == ord('"'))
+        at = np.flatnonzero(before[:-2] & (block[1:-1] - np.uint8(43) <= 5)) + 1
+        one, two = block[at], block[at + 1]
+        zero = (one == ord("0")) & (two - np.uint8(ord("0")) <= 9)
+        negative = (one == ord("-")) & (two == ord("0")) & (block.take(at + 2, mode="clip") != 46)
+        padded = padded or bool(np.any(zero | negative | (one == ord("+"))))
+    return int(count), padded
+
+
+def _stripped(column: np.ndarray) -> np.ndarray:
+    codes, distinct = number_values(column)
+    return objects([text.strip() for text in distinct])[codes]
+
+
+def _as_integers(column: np.ndarray) -> np.ndarray:
+    if column.dtype != object or any(integer(cell) is None for cell in column[:20]):
+        return column
+    codes, distinct = number_values(column)
+    values = [integer(text) for text in distinct]
+    return column if None in values else np.array(values, dtype=np.int64)[codes]
