@@ -4,6 +4,8 @@ Each `read_...` function gives the arguments of `Network.from_edges`.
 """
 
 import sys
+import warnings
+from collections.abc import Hashable
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -51,6 +53,14 @@ def read_igraph(graph: Any, weight: str | bool | None, layer: str | None) -> dic
     names = attributes.pop("name", None)
     if names is not None:
         names = [index if name is None else name for index, name in enumerate(names)]
+        if len(set(names)) < len(names):
+            key = "name" if "label" in attributes else "label"
+            attributes[key], names = names, None
+            warnings.warn(
+                "Some vertices share a name, so the nodes go by their indices. "
+                f"The names are kept in the attribute {key!r}.",
+                stacklevel=3,
+            )
 
     def per_edge(key: str) -> list[Any]:
         if graph.ecount() == 0:
@@ -92,7 +102,10 @@ def _edge_arguments(
     ends: NDArray[np.int32], directed: bool, per_edge: Any, weight: Any, layer: Any
 ) -> dict[str, Any]:
     edges = ends.reshape(-1, 2)
-    weight = "weight" if weight is True else weight or None
+    weight = "weight" if weight is True else None if weight is False else weight
+    for option, key in (("weight", weight), ("layer", layer)):
+        if not isinstance(key, Hashable):
+            raise InputError(f"{option}= takes the name of an edge attribute, not its values.")
     if weight is not None and not directed:
         edges.sort(axis=1)  # parallel edges add up, whichever way round they are stored
     arguments = {"edges": edges, "directed": directed}

@@ -1,6 +1,5 @@
 """The statistics by which networks are compared."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -124,14 +123,16 @@ def _clustering(network: Network | None) -> dict[str, Any]:
     if network is None:
         return dict.fromkeys(keys)
     graph = as_igraph(network, directed=False)
+    k = np.array(graph.degree(), dtype=np.float64)
+    local, triples = np.array(graph.transitivity_local_undirected(mode="zero")), k * (k - 1)
     # Where all ends have one degree the correlation is 0/0, which rounding can turn into anything.
-    varied = len(set(graph.degree()) - {0}) > 1
+    varied = np.any((k > 0) & (k < k.max()))
     values = (
-        graph.transitivity_avglocal_undirected(mode="zero"),
-        graph.transitivity_undirected(),
-        graph.assortativity_degree() if varied else math.nan,
+        float(local.mean()),
+        float(local @ triples / triples.sum()) if triples.any() else None,
+        graph.assortativity_degree() if varied else None,
     )
-    return {key: x if math.isfinite(x) else None for key, x in zip(keys, values, strict=True)}
+    return dict(zip(keys, values, strict=True))
 
 
 def _rows(found: Description) -> dict[str, str]:

@@ -123,7 +123,7 @@ class Network:
         """Convert an igraph graph, with its direction and its vertex attributes.
 
         Args:
-            graph: The graph. Its vertex attribute `name`, if it has one, names the nodes.
+            graph: The graph. Its vertex attribute `name`, if no two are alike, names the nodes.
             weight: The edge attribute that holds the weights; True stands for `"weight"`.
             layer: The edge attribute that holds the layers.
         """
@@ -241,7 +241,7 @@ class Network:
         `net.select({"class": ["1A", "1B"]})`, `net.select(age=lambda age: age >= 65)`.
         """
         chosen = np.ones(self.n_nodes, dtype=bool)
-        for key, wanted in {**(conditions or {}), **more}.items():
+        for key, wanted in _together(conditions, more).items():
             chosen &= _lookup.matches(key, _lookup.attribute(self._attributes, key), wanted)
         return [self.names[node] for node in np.flatnonzero(chosen).tolist()]
 
@@ -251,8 +251,7 @@ class Network:
         Each is a list in the order of `names`, or a dict or pandas Series by node name, in which
         case the nodes that are left out get None.
         """
-        given = {**({} if values is None else values), **more}
-        listed = {key: self._in_order(column) for key, column in given.items()}
+        listed = {key: self._in_order(column) for key, column in _together(values, more).items()}
         added = _columns.node_attributes(listed, self.n_nodes)
         return self._replace(attributes=self._attributes | added, origin=None)
 
@@ -348,6 +347,16 @@ class Network:
                 f"{what} needs a fixed graph, and a population made by {self._mixing.kind} has no "
                 "edges. Use a generator such as gn.networks.configuration or erdos_renyi."
             )
+
+
+def _together(mapping: Any, keywords: dict[str, Any]) -> dict[str, Any]:
+    """Values by attribute, given as a dict, as keywords or both."""
+    if mapping is not None and not hasattr(mapping, "items"):
+        raise InputError(
+            f"A {type(mapping).__name__} does not say which attribute is meant. "
+            'Give keywords or a dict, as in age=... or {"age": ...}.'
+        )
+    return {**({} if mapping is None else mapping), **keywords}
 
 
 def _portable(name: Any) -> Any:

@@ -53,6 +53,13 @@ def test_to_igraph_and_back(directed, names):
     assert not as_network(net.to_igraph()).weighted
 
 
+def test_vertex_names_that_repeat_become_labels():
+    graph = igraph.Graph(3, [(0, 1)], vertex_attrs={"name": ["a", "a", "b"]})
+    with pytest.warns(UserWarning, match="share a name"):
+        net = as_network(graph)
+    assert (net.names, net.index("b")) == (range(3), 2)
+
+
 def test_an_attribute_called_name_does_not_replace_the_names():
     graph = Network.from_edges([(0, 1)], names=[7, 8], attributes={"name": ["x", "x"]}).to_igraph()
     assert (graph.vs["name"], graph.vs["name_attribute"]) == ([7, 8], ["x", "x"])
@@ -93,6 +100,7 @@ def test_graphs_without_edges_or_nodes():
         (lambda: as_network(sparse.csr_array((2, 3))), "square"),
         (lambda: Network.from_scipy([[0, np.nan], [1, 0]]), "NaN"),
         (lambda: Network.from_scipy([[0, -1], [-1, 0]], weight=True), "-1"),
+        (lambda: Network.from_networkx(nx.path_graph(3), weight=np.ones(2)), "not its values"),
         (lambda: Network.from_igraph(nx.path_graph(2)), "not an igraph graph"),
         (lambda: Network.from_igraph(igraph.Graph.Ring(3), weight=True), "no edge attribute"),
         (lambda: Network.from_networkx(nx.karate_club_graph(), weight="wieght"), "mean 'weight'"),

@@ -237,6 +237,7 @@ def test_bad_edges(edges, options, message):
         (lambda net: net.select(role="NURSE"), "Did you mean 'NUR'"),
         (lambda net: net.select(rol="NUR"), "Did you mean 'role'"),
         (lambda net: net.with_layers(by="class"), "no node attribute 'class'"),
+        (lambda net: net.select("role"), "keywords or a dict"),
         (lambda net: net.with_layers(), "either"),
         (lambda _: networks.well_mixed(5).index(-1), "numbered 0 to 4"),
         (lambda _: networks.well_mixed(5).to_scipy(), "fixed graph"),
