@@ -19,7 +19,7 @@ from .network import Network, as_network
 from .recipe import Recipe
 
 if TYPE_CHECKING:
-    from .formats import ReadReport, read_network
+    from .formats import ReadReport, join_nodes, read_network
 
 __all__ = [
     "Description",
@@ -35,6 +35,7 @@ __all__ = [
     "describe",
     "erdos_renyi",
     "households",
+    "join_nodes",
     "power_law",
     "read_network",
     "rewiring",
