@@ -1,0 +1,125 @@
+"""Gillespie's direct method: draw when something happens from the total rate, and then what."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._checks import InputError
+from ..interventions import Immunisation
+from ._outbreak import Happened, Outbreak
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# `node` goes from `old` to `new` at `rate`, at times when `source` is in the compartment `by`.
+# A progression needs no other node, so it is its own source.
+_REACTION = np.dtype(
+    [(field, np.intp) for field in ("node", "old", "new", "source", "by")] + [("rate", float)]
+)
+
+# The table has a row for each pair of nodes in a population without edges.
+_LARGEST_POPULATION = 2000
+
+
+class DirectMethod(Outbreak):
+    """Gillespie's direct method, for constant rates in continuous time.
+
+    Each step adds up the rates of all that can happen now, waits an exponential time with that
+    total rate, and picks one event in proportion to its rate. That needs a process with no memory.
+    So other laws, the discrete clock, and all interventions but immunisation at time 0 are refused.
+
+    Args:
+        scenario: What to simulate.
+        rng: None, a seed or a numpy Generator.
+    """
+
+    @property
+    def finished(self) -> bool:
+        """Whether nothing is left to happen by `t_max`."""
+        return math.isinf(self._next_time) or self._next_time > self._rules.last_tick
+
+    def rates(self) -> pd.DataFrame:
+        """All that can happen now: `node`, `old`, `new`, `source` (of an infection) and `rate`."""
+        import pandas as pd
+
+        names = self._scenario._states
+        rows = [
+            (
+                self._name(node),
+                names[old],
+                names[new],
+                self._name(-1 if by == old else source),
+                rate,
+            )
+            for node, old, new, source, by, rate in self._possible.tolist()
+        ]
+        table = pd.DataFrame(rows, columns=["node", "old", "new", "source", "rate"], dtype=object)
+        return table.astype({"rate": float})
+
+    def _start(self) -> None:
+        self._refuse_memory()
+        code = {name: number for number, name in enumerate(self._scenario._states)}
+        self._codes = np.array([code[name] for name in self._state])
+        tables = [self._reactions_of(node, code) for node in range(len(self._state))]
+        self._reactions = np.concatenate([np.array(table, _REACTION) for table in tables])
+        self._draw_next_time()
+
+    def _advance(self) -> Happened:
+        self._now = self._next_time
+        dart = self._random.random() * self._running_total[-1]
+        chosen = self._possible[np.searchsorted(self._running_total, dart)]
+        node, old, new, source, by, _ = chosen.tolist()
+        if by == old:
+            happened = Happened("progression", node, -1, "moves on")
+        else:
+            happened = Happened("contact", node, source, "infects")
+        self._move(node, self._scenario._states[new], happened.source)
+        self._codes[node] = new
+        self._draw_next_time()
+        return happened
+
+    def _draw_next_time(self) -> None:
+        table, codes = self._reactions, self._codes
+        can_happen = (codes[table["node"]] == table["old"]) & (
+            codes[table["source"]] == table["by"]
+        )
+        self._possible = table[can_happen]
+        self._running_total = np.cumsum(self._possible["rate"])
+        total = float(self._running_total[-1]) if len(self._possible) else 0.0
+        self._next_time = self._now + self._random.expovariate(total) if total else math.inf
+
+    def _reactions_of(self, source: int, code: dict[str, int]) -> list[tuple]:
+        """The progressions of a node, and the infections by it, in whichever compartment."""
+        rows = []
+        for by, exits in self._rules.exits.items():
+            ways = [(source, by, exits.shares, exits.rate)]
+            ways += [(r.target, r.old, r.shares, r.rate) for r in self._rules.routes(source, by)]
+            rows += [
+                (node, code[old], code[new], source, code[by], rate * share / sum(shares.values()))
+                for node, old, shares, rate in ways
+                for new, share in shares.items()
+                if share > 0
+            ]
+        return rows
+
+    def _refuse_memory(self) -> None:
+        rules, network = self._rules, self._network
+        obstacles = [
+            *([rules.clock] if rules.discrete else []),
+            *([rules.delay] if rules.delay else []),
+            *(law for exits in rules.exits.values() for law, _ in exits.timed),
+            *(x for x in self._scenario.interventions if not isinstance(x, Immunisation) or x.time),
+        ]
+        if obstacles:
+            raise InputError(
+                "The direct method needs constant rates in continuous time, so it cannot do "
+                f"{obstacles[0]!r}. Use gn.reference.NextReaction."
+            )
+        if network._mixing is not None and network.n_nodes > _LARGEST_POPULATION:
+            raise InputError(
+                f"The direct method lists every pair of the {network.n_nodes:,} nodes, and stops "
+                f"at {_LARGEST_POPULATION:,} nodes. Use a smaller population, or gn.simulate."
+            )

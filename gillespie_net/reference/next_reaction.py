@@ -1,0 +1,233 @@
+"""The next-reaction method: draw the time of everything ahead, and always do the earliest."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sortedcontainers import SortedList
+
+from ._laws import time_at
+from ._outbreak import Happened, Outbreak
+from ._rules import Route
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# The order of events that share a time.
+_PHASES = {"contact": 1, "progression": 2, "immunisation": 3, "expiry": 4, "action": 5, "round": 5}
+
+
+class _Event(NamedTuple):
+    """An entry in the queue. Tuples sort field by field, so the first four give the order."""
+
+    tick: float
+    phase: int
+    rank: float
+    serial: int
+    kind: str
+    node: int
+    source: int
+    detail: Any
+
+
+class NextReaction(Outbreak):
+    """An exact simulator on a sorted queue of events, for every scenario.
+
+    A node that enters a compartment queues its way out. A case also queues its next contact
+    along each edge. Whether a contact infects is decided only when its time has come, and it then
+    queues the edge's next one. So one step is one event, whether or not it changes anything.
+
+    Args:
+        scenario: What to simulate.
+        rng: None, a seed or a numpy Generator.
+    """
+
+    @property
+    def finished(self) -> bool:
+        """Whether nothing is left to happen by `t_max`."""
+        if not self._queue or self._queue[0].tick > self._rules.last_tick:
+            return True
+        # Cases that never recover would go on making useless contacts for ever.
+        instant_is_over = self._queue[0].tick > self._now
+        return instant_is_over and not self._exit and self._is_stuck()
+
+    def queue(self) -> pd.DataFrame:
+        """The `time`, `kind`, `node` and `source` of each pending event, the next one first."""
+        import pandas as pd
+
+        rows = [
+            (self._rules.time(event.tick), event.kind, *map(self._name, (event.node, event.source)))
+            for event in self._queue
+        ]
+        table = pd.DataFrame(rows, columns=["time", "kind", "node", "source"], dtype=object)
+        return table.astype({"time": float})
+
+    def _start(self) -> None:
+        self._queue = SortedList()
+        self._serials = itertools.count()
+        self._exit: dict[int, _Event] = {}  # each node's pending progression
+        self._expiry: dict[int, _Event] = {}  # and the pending end of its stay
+        self._reached: dict[int, float] = {}  # when a contact last infected it
+        self._coins: dict[int, tuple[float, float]] = {}  # its last coin of the per-node rule
+        self._lots: dict[tuple[float, int, int], float] = {}
+        for node, compartment in enumerate(self._state):
+            self._plan(node, onset=compartment in self._model.infectious)
+        for tick, _ in self._doses:
+            self._schedule(tick, "immunisation")
+        for policy in range(len(self._policies.quarantines)):
+            self._schedule_round(policy, 0)
+
+    def _advance(self) -> Happened:
+        event = self._queue.pop(0)
+        self._now = event.tick
+        outcome = getattr(self, f"_on_{event.kind}")(event)
+        return Happened(event.kind, event.node, event.source, outcome)
+
+    # What each kind of event does. Each returns its outcome in words.
+
+    def _on_contact(self, event: _Event) -> str:
+        case, target = event.source, event.node
+        route, age = event.detail
+        self._lots.pop((event.tick, case, target), None)
+        self._schedule_contact(case, route, after=age)
+        if self._state[target] != route.old or self._reached.get(target) == self._now:
+            return f"no effect, the node is in {self._state[target]}"
+
+        coin, chance = self._random.random(), 1.0
+        if self._rules.per_node:
+            coin, chance = self._coin_of_step(target), self._rules.contact_chance(route, age)
+        if coin >= chance:
+            return "no effect, the node's coin says no"
+        chance *= self._policies.leak(case, target)
+        if coin >= chance:
+            return "blocked by quarantine"
+        chance *= self._policies.distancing(route, self._now)
+        if coin >= chance:
+            return "blocked by distancing"
+
+        self._reached[target] = self._now
+        self._plan(target, onset=self._move(target, self._pick(route.shares), case))
+        self._schedule_expiry(target)  # the infection may have ended its stay
+        return "infects"
+
+    def _on_progression(self, event: _Event) -> str:
+        del self._exit[event.node]
+        self._plan(event.node, onset=self._move(event.node, event.detail))
+        return "moves on"
+
+    def _on_immunisation(self, event: _Event) -> str:
+        helped = self._immunise()
+        for node in helped:
+            self._plan(node, onset=False)
+        return f"{len(helped)} made immune"
+
+    def _on_expiry(self, event: _Event) -> str:
+        del self._expiry[event.node]
+        self._policies.release(event.node, self._now)
+        return "leaves quarantine"
+
+    def _on_action(self, event: _Event) -> str:
+        if self._policies.is_held_back(event.detail, event.node, self._now):
+            return "does not act, being in quarantine"
+        return self._act(event.detail, [event.node])
+
+    def _on_round(self, event: _Event) -> str:
+        policy, rounds_held = event.detail
+        if self._can_change() or self._anyone_infected():
+            self._schedule_round(policy, rounds_held + 1)
+        return self._act(policy, self._cases())
+
+    def _act(self, policy: int, cases: list[int]) -> str:
+        sent = self._policies.act(policy, cases, self._now)
+        for node in sent:
+            self._schedule_expiry(node)
+        return f"{len(sent)} sent to quarantine or renewed"
+
+    # Drawing the future.
+
+    def _plan(self, node: int, *, onset: bool) -> None:
+        """Queue what follows from a node's entering its compartment."""
+        self._schedule_exit(node)
+        for route in self._rules.routes(node, self._state[node]):
+            self._schedule_contact(node, route, after=None)
+        for policy, moment in self._policies.moments_after_onset(self._now) if onset else ():
+            self._schedule(moment, "action", node, detail=policy, rank=policy)
+
+    def _schedule_exit(self, node: int) -> None:
+        """Draw a wait for each way out, and queue the earliest."""
+        if node in self._exit:
+            self._queue.remove(self._exit.pop(node))
+        rules, draw = self._rules, self._random.expovariate
+        exits = rules.exits[self._state[node]]
+        ways = [(time_at(law, draw(1)), branches) for law, branches in exits.timed]
+        if exits.rate:
+            ways.append((draw(exits.rate) * rules.dt, exits.shares))
+        if ways:
+            wait, branches = min(ways, key=lambda way: way[0])
+            tick = self._now + max(rules.ticks(wait), 1 if rules.discrete else 0)
+            self._exit[node] = self._schedule(
+                tick, "progression", node, detail=self._pick(branches)
+            )
+
+    def _schedule_contact(self, case: int, route: Route, *, after: float | None) -> None:
+        """Queue a route's next contact, unless the case has left its compartment by then."""
+        age = self._age_at_next_contact(route, after)
+        tick = self._instant(self._entered[case] + age)
+        if math.isinf(tick) or (case in self._exit and tick > self._exit[case].tick):
+            return
+        # Cases that reach a node in the same instant draw lots for who comes first.
+        lot = self._lots.setdefault((tick, case, route.target), self._random.random())
+        self._schedule(tick, "contact", route.target, source=case, detail=(route, age), rank=lot)
+
+    def _age_at_next_contact(self, route: Route, after: float | None) -> float:
+        """The case's age in ticks at a route's first contact, or its first `after` this age."""
+        rules, age = self._rules, after or 0.0
+        if rules.per_node:
+            return age + 1  # every step is an occasion, and the target's coin decides
+        hazard = self._random.expovariate(route.rate)
+        if rules.delay is None:
+            drawn = age + hazard
+        else:
+            used = 0.0 if after is None else rules.delay_hazard(after)
+            if math.isinf(used):
+                return math.inf
+            drawn = time_at(rules.delay, used + hazard) / rules.dt
+        if rules.discrete:
+            return max(rules.ticks(drawn * rules.dt), age + 1)
+        return drawn if after is None else max(drawn, math.nextafter(after, math.inf))
+
+    def _coin_of_step(self, node: int) -> float:
+        """The per-node rule: all contacts with a node in one step share one coin."""
+        if node not in self._coins or self._coins[node][0] != self._now:
+            self._coins[node] = (self._now, self._random.random())
+        return self._coins[node][1]
+
+    def _schedule_expiry(self, node: int) -> None:
+        """Bring the queue in line with a node's stay, which has begun, changed or ended."""
+        if node in self._expiry:
+            self._queue.remove(self._expiry.pop(node))
+        stay = self._policies.stays.get(node)
+        if stay and math.isfinite(stay.end):
+            self._expiry[node] = self._schedule(stay.end, "expiry", node)
+
+    def _schedule_round(self, policy: int, rounds_held: int) -> None:
+        moment = self._policies.round_time(policy, rounds_held)
+        if math.isfinite(moment):
+            self._schedule(moment, "round", detail=(policy, rounds_held), rank=policy)
+
+    def _schedule(
+        self,
+        tick: float,
+        kind: str,
+        node: int = -1,
+        *,
+        source: int = -1,
+        detail: Any = None,
+        rank: float = 0,
+    ) -> _Event:
+        order = (self._instant(tick), _PHASES[kind], rank, next(self._serials))
+        event = _Event(*order, kind, node, source, detail)
+        self._queue.add(event)
+        return event
