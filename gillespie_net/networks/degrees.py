@@ -62,6 +62,13 @@ def power_law(network: Any, *, min_degree: int | None = None) -> PowerLaw | None
         The fit, or None if no tail has 10 nodes, 3 different degrees and an exponent below 30.
     """
     degrees, nodes = np.unique(as_network(network).degrees, return_counts=True)
+    return fit_tail(degrees, nodes, min_degree)
+
+
+def fit_tail(
+    degrees: NDArray[np.int64], nodes: NDArray[np.int64], min_degree: int | None = None
+) -> PowerLaw | None:
+    """`power_law`, from the distinct degrees in rising order and the number of nodes with each."""
     starts = degrees[degrees > 0].tolist()
     if min_degree is not None:
         starts = [count("min_degree", min_degree, least=1)]
