@@ -1,0 +1,95 @@
+"""The kernel: take the next event, handle it, and again; run after run."""
+
+import numpy as np
+
+from .barriers import claim
+from .contacts import handle_contact
+from .crowds import handle_crowd_contact
+from .disease import enter, progression_holds
+from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NOBODY, PROGRESSION, Job, Plan, Run
+from .lifecycle import begin, count_heads, finish, give_orders
+from .machine import inline, kernel, prefetch
+from .policies import handle_action
+from .queue import Event, Queue, has_event, instant_is_over, node_ahead, pop, push
+from .stays import handle_expiry, release
+
+# Why the kernel has returned.
+DONE, BUSY, QUEUE_FULL = range(3)
+
+# It returns after about this many events, so that Python can see Ctrl-C and empty the log.
+CHUNK = 1 << 16
+
+_STAYS_PUT = -1
+
+
+@kernel
+def advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: bool) -> int:
+    """Go on with the job. With `pause`, stop its run at `until` and leave it as it is."""
+    tally = run.tally
+    tally.work = 0
+    while tally.run < len(job.seeds):
+        if not tally.begun:
+            begin(plan, run, queue, job)
+        elif not tally.orders_given:
+            give_orders(run, queue, job)
+        is_sample = tally.sample < len(job.times)
+        stop = min(job.times[tally.sample] if is_sample else until, plan.rules.horizon)
+        while has_event(queue, stop):
+            if tally.work + tally.logged >= CHUNK:
+                return BUSY
+            if queue.head.size > queue.head.room:
+                return QUEUE_FULL
+            tally.work += 1
+            prefetch(run.nodes, node_ahead(queue, 4))
+            _handle(plan, run, queue, pop(queue))
+        if is_sample:
+            count_heads(plan, run, job)
+        elif pause:
+            break
+        else:
+            finish(plan, run, queue, job)
+    return DONE
+
+
+@inline
+def _handle(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
+    now, kind, node = event.time, event.kind, run.nodes[event.node]
+    if kind == CONTACT and _infects_at_once(plan, run, queue, event):
+        kind = INFECTION
+
+    new, source = _STAYS_PUT, NOBODY
+    if kind == INFECTION:
+        # If an earlier contact has overtaken this one, the node has moved on since.
+        if node.since == now and plan.compartments[node.state].is_open:
+            new, source = np.int64(node.claimed), np.int64(node.source)
+    elif kind == PROGRESSION:
+        if progression_holds(run, event):
+            new = event.channel
+    elif kind >= ACTION:
+        handle_action(plan, run, queue, event)
+    elif kind == EXPIRY:
+        handle_expiry(plan, run, queue, event)
+    elif kind != CONTACT and plan.compartments[node.state].is_open:
+        new = plan.rules.immunised
+
+    if new != _STAYS_PUT:
+        enter(plan, run, queue, now, event.node, new, source)
+        if source != NOBODY and node.quarantined and run.stays[event.node].release_on_infection:
+            release(plan, run, now, event.node)
+
+
+@inline
+def _infects_at_once(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
+    """Handle a contact. Its infection must wait if other contacts may share the instant."""
+    if plan.rules.has_edges:
+        infects = handle_contact(plan, run, queue, event)
+    else:
+        infects = handle_crowd_contact(plan, run, queue, event)
+    if not (
+        infects and claim(run, event.time, event.node, event.source, plan.routes[event.channel].new)
+    ):
+        return False
+    if instant_is_over(queue, event.time):
+        return True
+    push(queue, Event(event.time, INFECTION, event.node, NOBODY, 0, 0, 0))
+    return False

@@ -1,0 +1,245 @@
+"""From a scenario to the arrays that the kernel reads. A new model or policy is only new data."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from .. import _initial, _mappings
+from .._checks import InputError
+from ..clocks import Clock, Discrete
+from ..interventions import Distancing, Immunisation, Quarantine
+from ..models import Exponential, Fixed, Infection, Law, Model
+from ..models.model import IMMUNISED
+from ..networks import Network
+from ..scenario import Scenario
+from . import layout
+from .law_tables import CELLS, tabulate
+from .layout import Array, Laws, Plan, Rules
+from .rates import lower_rates
+
+_MOST_ROUTES = 255
+
+
+def make_plan(scenario: Scenario, network: Network, *, steering: Quarantine | None = None) -> Plan:
+    """The plan of a run. One that can be steered has `steering` as its last policy."""
+    model, clock = scenario.model, scenario.clock
+    states, reach = scenario._states[:-2], model._reachable()
+    laws = _LawList(getattr(clock, "dt", 1.0))
+    exits = _mappings.exits(model, clock)
+    routes = _routes(model, states)
+    strengths = [model.infectious[by] * infection.susceptibility for by, infection in routes]
+    rates, graph, crowd = lower_rates(scenario, network, strengths)
+    policies = scenario._of_kind(Quarantine) + ([steering] if steering else [])
+    is_open = {infection.old for infection in model.infections}
+
+    ways_out = [way for state in states for way in exits.get(state, ())]
+    last_exit = list(accumulate(len(exits.get(state, ())) for state in states))
+    last_route = list(accumulate(sum(by == state for by, _ in routes) for state in states))
+    last_branch = list(accumulate(len(way.branches) for way in ways_out))
+    tables = {
+        "compartments": _table(
+            layout.COMPARTMENT,
+            first_exit=[0, *last_exit[:-1]],
+            last_exit=last_exit,
+            first_route=[0, *last_route[:-1]],
+            last_route=last_route,
+            infectious=[state in model.infectious for state in states],
+            infected=[state in model.infected for state in states],
+            is_open=[state in is_open for state in states],
+        ),
+        "exits": _table(
+            layout.EXIT,
+            law=[laws.add(way.law) for way in ways_out],
+            first_branch=[0, *last_branch][:-1],
+            last_branch=last_branch,
+        ),
+        "branches": _table(
+            layout.BRANCH,
+            below=[share for way in ways_out for share in accumulate(way.branches.values())],
+            new=[states.index(new) for way in ways_out for new in way.branches],
+        ),
+        "routes": _table(
+            layout.ROUTE,
+            rate=rates,
+            old=[states.index(infection.old) for _, infection in routes],
+            new=[states.index(infection.new) for _, infection in routes],
+            reopens=[infection.old in reach[infection.old] for _, infection in routes],
+        ),
+        "openness": np.array(
+            [[_openness(s, i.old, reach, is_open) for s in states] for _, i in routes], np.uint8
+        ).reshape(len(routes), len(states)),
+        "policies": _policies(policies, steering is not None, clock, laws),
+        "traced": _traced(policies, network),
+        "windows": _windows(scenario._of_kind(Distancing), clock, network),
+        "draws": _draws(scenario, network),
+    }
+    has_delay = _mappings.constant_transmission(model) is None
+    per_node = getattr(clock, "rule", None) == "node"
+    unprompted = model._reachable(infections=False)
+    rules = Rules(
+        discrete=isinstance(clock, Discrete),
+        per_node=per_node,
+        has_edges=network._mixing is None,
+        first_contact_wins=network._mixing is None
+        and not (per_node or policies or len(tables["windows"]))
+        and all(dose.time == 0 for dose in scenario._of_kind(Immunisation))
+        and _is_infected_once(model, reach),
+        has_policies=bool(policies),
+        has_rounds=any(policy.when == "rounds" for policy in policies),
+        has_rings=any(policy.ring > 0 for policy in policies),
+        has_imports=any(
+            not unprompted[s].isdisjoint(model.infected) for s in states if s not in model.infected
+        ),
+        susceptible=states.index(model.susceptible),
+        immunised=states.index(IMMUNISED),
+        transmission=laws.add(model.transmission_delay) if has_delay else 0,
+        top_hazard=_mappings.CERTAIN if has_delay else float(max(rates, default=0)),
+        horizon=last_tick(clock, scenario.t_max),
+        t_max=max(scenario.t_max / getattr(clock, "dt", 1.0), last_tick(clock, scenario.t_max)),
+    )
+    return _read_only(Plan(rules, graph, crowd, laws.as_arrays(), **tables))
+
+
+def first_tick(clock: Clock, time: float) -> float:
+    """The first moment of the clock at or after `time`, in the clock's unit."""
+    return clock._steps_up(time) if isinstance(clock, Discrete) else time
+
+
+def last_tick(clock: Clock, time: float) -> float:
+    """The last moment of the clock at or before `time`, in the clock's unit."""
+    return clock._steps_down(time) if isinstance(clock, Discrete) else time
+
+
+class _LawList:
+    """The laws of a plan. The first is that of a constant rate: its hazard is the time."""
+
+    def __init__(self, unit: float) -> None:
+        self._unit = unit
+        self._rows: list[tuple] = [(layout.EXPONENTIAL, 1.0, math.inf, 0)]
+        self._guides = [np.empty((0, CELLS + 1), np.int64)]
+        self._pieces = [np.empty(0, layout.PIECE)]
+
+    def add(self, law: Any) -> int:
+        """Add a law, or a number as a fixed wait, and return its index."""
+        law = law if isinstance(law, Law) else Fixed(law)
+        if isinstance(law, Exponential):
+            row = (layout.EXPONENTIAL, law.mean / self._unit, math.inf, 0)
+        elif isinstance(law, Fixed):
+            row = (layout.FIXED, law.t / self._unit, law.t / self._unit, 0)
+        else:
+            guide, pieces = tabulate(law)
+            row = (
+                layout.TABULATED,
+                1 / self._unit,
+                law._longest / self._unit,
+                len(self._guides) - 1,
+            )
+            self._guides.append(guide[None] + sum(map(len, self._pieces)))
+            self._pieces.append(pieces)
+        self._rows.append(row)
+        return len(self._rows) - 1
+
+    def as_arrays(self) -> Laws:
+        pieces = np.concatenate(self._pieces) if len(self._pieces) > 1 else self._pieces[0]
+        return Laws(np.array(self._rows, layout.LAW), np.concatenate(self._guides), pieces)
+
+
+def _routes(model: Model, states: Sequence[str]) -> list[tuple[str, Infection]]:
+    """Each infectious compartment with each infection that it causes."""
+    routes = [
+        (state, infection)
+        for state in states
+        for infection in model.infections
+        if state in model.infectious and (infection.by is None or state in infection.by)
+    ]
+    if len(routes) > _MOST_ROUTES:
+        raise InputError(
+            f"The model has {len(routes)} pairs of an infectious compartment and an infection that "
+            f"it causes. At most {_MOST_ROUTES} can be simulated."
+        )
+    return routes
+
+
+def _openness(state: str, old: str, reach: Mapping[str, set[str]], is_open: set[str]) -> int:
+    if state != old and old not in reach[state]:
+        return layout.OPEN_NEVER
+    return layout.OPEN_ANY_TIME if state in is_open else layout.OPEN_AFTER_LEAVING
+
+
+def _is_infected_once(model: Model, reach: Mapping[str, set[str]]) -> bool:
+    """Whether one compartment is open, infection is the only way out of it, and none leads in."""
+    return (
+        all(infection.old == model.susceptible for infection in model.infections)
+        and all(step.old != model.susceptible for step in model._all_progressions)
+        and all(model.susceptible not in onward for onward in reach.values())
+    )
+
+
+def _policies(policies: Sequence[Quarantine], steered: bool, clock: Clock, laws: _LawList) -> Array:
+    copied = ("case_probability", "ring", "leak", "act_in_quarantine", "case", "renew")
+    table = _table(
+        layout.POLICY,
+        start=[first_tick(clock, policy.start) for policy in policies],
+        end=[first_tick(clock, policy.end) for policy in policies],
+        interval=[first_tick(clock, policy.interval) for policy in policies],
+        delay=[laws.add(policy.delay) for policy in policies],
+        duration=[laws.add(policy.duration) for policy in policies],
+        at_onset=[policy.when == "onset" for policy in policies],
+        in_rounds=[policy.when == "rounds" for policy in policies],
+        traces=[bool(policy.contacts) for policy in policies],
+        release_on_infection=[policy.release_on_infection for policy in policies],
+        **{name: [getattr(policy, name) for policy in policies] for name in copied},
+    )
+    if steered:
+        table["at_onset"][-1] = False
+    return table
+
+
+def _traced(policies: Sequence[Quarantine], network: Network) -> Array:
+    table = np.zeros((len(policies), max(len(network.layers), 1)))
+    for row, policy in zip(table, policies, strict=True):
+        if not isinstance(policy.contacts, Mapping):
+            row[:] = policy.contacts
+        elif policy.contacts:
+            row[:] = [policy.contacts.get(layer, 0.0) for layer in network.layers]
+    return table
+
+
+def _windows(windows: Sequence[Distancing], clock: Clock, network: Network) -> Array:
+    return _table(
+        layout.WINDOW,
+        start=[first_tick(clock, window.start) for window in windows],
+        end=[first_tick(clock, window.end) for window in windows],
+        factor=[window.factor for window in windows],
+        layer=[-1 if w.layer is None else network.layers.index(w.layer) for w in windows],
+    )
+
+
+def _draws(scenario: Scenario, network: Network) -> Array:
+    """The first cases come first, so that they are the same whoever else is drawn."""
+    starts = _initial.starts(scenario.initial, scenario.model, network)
+    starts.sort(
+        key=lambda start: (start.compartment not in scenario.model.infected, start.compartment)
+    )
+    return _table(
+        layout.DRAW,
+        count=[start.drawn for start in starts],
+        compartment=[scenario._states.index(start.compartment) for start in starts],
+    )
+
+
+def _table(dtype: np.dtype, **columns: Iterable) -> Array:
+    return np.array(list(zip(*(columns[name] for name in dtype.names or ()), strict=True)), dtype)
+
+
+def _read_only(value: Any) -> Any:
+    """numba would compile the kernel again for each mix of writable and read-only arrays."""
+    if isinstance(value, np.ndarray):
+        value = np.ascontiguousarray(value).view()
+        value.flags.writeable = False
+    elif isinstance(value, tuple) and not isinstance(value, Rules):
+        value = type(value)(*map(_read_only, value))
+    return value

@@ -1,0 +1,57 @@
+"""Random numbers that belong to nodes.
+
+A draw is a pure function of its key: the run, the node, the node's episode, the purpose, and the
+draw's place in that stream. So it cannot depend on pauses, on workers, or on which other draws
+were made, and the kernel may skip any draw whose outcome cannot matter.
+"""
+
+import math
+
+import numpy as np
+
+from .layout import Record
+from .machine import inline
+
+# The purposes. Routes and policies add their index, shifted past these.
+LEAVING, BRANCHING, BURST, EDGE, STEP, THINNING, TIE = range(7)
+FIRST_CASES, DELAY, ACTING, TRACING, RING, STAYING = range(7, 13)
+PER_INDEX = 16
+
+Bits = np.uint64
+
+# The constants of the SplitMix64 generator.
+_GOLDEN = Bits(0x9E3779B97F4A7C15)
+_FIRST, _SECOND = Bits(0xBF58476D1CE4E5B9), Bits(0x94D049BB133111EB)
+
+
+@inline
+def draw(key: Bits, place: int) -> Bits:
+    """The 64 bits at `place` in the stream `key`. They also serve as the key of a substream."""
+    z = key + (Bits(place) + Bits(1)) * _GOLDEN
+    z = (z ^ (z >> Bits(30))) * _FIRST
+    z = (z ^ (z >> Bits(27))) * _SECOND
+    return z ^ (z >> Bits(31))
+
+
+@inline
+def stream(tally: Record, node: int, episode: int, purpose: int) -> Bits:
+    """The key of one of a node's streams."""
+    return draw(draw(tally.key, (np.int64(episode) << 32) + node), purpose)
+
+
+@inline
+def uniform(bits: Bits) -> float:
+    """A number from 0 up to, but not including, 1."""
+    return np.int64(bits >> Bits(11)) * 2.0**-53
+
+
+@inline
+def below(bits: Bits, n: int) -> int:
+    """A whole number from 0 to n - 1."""
+    return int(uniform(bits) * n)
+
+
+@inline
+def exponential(bits: Bits) -> float:
+    """An exponential number of mean 1, above 0."""
+    return -math.log((np.int64(bits >> Bits(12)) + 0.5) * 2.0**-52)
