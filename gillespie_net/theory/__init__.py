@@ -1,5 +1,27 @@
-"""Analytic results for the very scenarios that are simulated."""
+"""Analytic results for the very scenarios that are simulated.
 
+A theory takes all of a scenario into account, or refuses it and names one that fits.
+"""
+
+from ._classic import SmallOutbreak, contact_rate, final_size_equation
+from ._degree_block import DegreeBlock, degree_block
+from ._edge_based import EdgeBased, edge_based
+from ._solution import Solution
 from ._thresholds import Thresholds, thresholds
+from ._well_mixed import FixedPoint, WellMixed, well_mixed
 
-__all__ = ["Thresholds", "thresholds"]
+__all__ = [
+    "DegreeBlock",
+    "EdgeBased",
+    "FixedPoint",
+    "SmallOutbreak",
+    "Solution",
+    "Thresholds",
+    "WellMixed",
+    "contact_rate",
+    "degree_block",
+    "edge_based",
+    "final_size_equation",
+    "thresholds",
+    "well_mixed",
+]

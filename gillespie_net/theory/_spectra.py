@@ -70,33 +70,30 @@ def _largest_root(graph: csr_array, diagonal: Floats) -> float:
     move. Unlike ARPACK on the linearised problem, this also copes with lattices and chains.
     """
     n = graph.shape[0]
-    basis, images = np.zeros((3, n)), np.zeros((3, n))
-    basis[0] = 1 / math.sqrt(n)
-    images[0] = graph @ basis[0]
+    # The rows are x, the last move and the residual. `forms` has their products under the
+    # identity, the graph and the diagonal, so that only those of the residual are new each time.
+    basis, images, forms = np.zeros((3, n)), np.zeros((3, n)), np.zeros((3, 3, 3))
+    basis[2] = 1 / math.sqrt(n)
     roots: list[float] = []
     for _ in range(_MOST_ITERATIONS):
-        root, mix = _best_in_span(basis, images, diagonal)
+        images[2] = graph @ basis[2]
+        news = [basis @ row for row in (basis[2], images[2], diagonal * basis[2])]
+        forms[:, 2] = forms[:, :, 2] = news
+        root, mix = _best_in_span(*forms)
+        change = np.array([mix, mix * [0, 1, 1] if roots else 0 * mix])
         roots.append(root)
-        for rows in (basis, images):
-            rows[2] = mix[1:] @ rows[1:]
-            rows[0] *= mix[0]
-            rows[0] += rows[2]
-        scale = root**2 + diagonal
-        basis[1] = basis[0] - root * images[0] / scale
+        forms[:, :2, :2] = change @ forms @ change.T
+        basis[:2], images[:2] = change @ basis, change @ images
+        basis[2] = basis[0] - images[0] / (root + diagonal / root)
         # On a huge lattice the top eigenvalues lie so close that the vector never settles.
-        stalled = len(roots) > 20 and root - roots[-21] < 2e-13 * n * root
-        if stalled or np.linalg.norm(basis[1]) < 1e-7:
+        stalled = len(roots) > 20 and root - roots[-21] < 5e-13 * n * root
+        if stalled or np.linalg.norm(basis[2]) < 1e-7:
             break
-        images[1] = graph @ basis[1]
     return root
 
 
-def _best_in_span(basis: Floats, images: Floats, diagonal: Floats) -> tuple[float, Floats]:
-    """The largest root within the span of the rows of `basis`, and their mix that attains it."""
-    gram, coupling, third = (
-        np.array([[row @ other for other in basis] for row in rows])
-        for rows in (basis, images, basis * diagonal)
-    )
+def _best_in_span(gram: Floats, coupling: Floats, third: Floats) -> tuple[float, Floats]:
+    """The largest root within the span of a few vectors, and their mix that attains it."""
     lengths = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
     sizes, axes = np.linalg.eigh(gram / np.outer(lengths, lengths))
     frame = axes[:, sizes > 1e-10] / np.sqrt(sizes[sizes > 1e-10]) / lengths[:, None]

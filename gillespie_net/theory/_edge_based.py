@@ -1,0 +1,160 @@
+"""SIR on a configuration network: the edge-based equations of Volz and Miller."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from .. import _initial
+from .._random import Rng, as_seed
+from ..interventions import Immunisation
+from ..models.laws import Floats
+from ..networks import Network
+from ..scenario import Scenario
+from . import _scope
+from ._doses import BY_DEGREE_ALONE
+from ._edge import edge_of, sir_stage
+from ._edge_course import Degrees, MarkovCourse, SteppedCourse, any_of
+from ._population import networks_of, population, states_of
+from ._roots import largest_fixed_point
+from ._solution import Solution
+
+
+class EdgeBased(Solution):
+    """What `edge_based` gives."""
+
+    name = "edge-based"
+    note = "Exact for a large configuration network with these degrees."
+
+    def __init__(self, scenario: Scenario, networks: list[Network], seed: int) -> None:
+        self.scenario, self._edge = scenario, edge_of("edge_based", scenario)
+        people, model = population("edge_based", scenario, networks, seed), scenario.model
+        self._n_nodes = float(people.sizes.sum())
+        self._start = dict(zip(states_of(scenario), people.start.T, strict=True))
+        self._network = Degrees(
+            degrees=people.degrees,
+            shares=people.sizes / self._n_nodes,
+            susceptible=self._start[model.susceptible] / self._n_nodes,
+            cases=self._start[model.first_cases] / self._n_nodes,
+        )
+
+    @cached_property
+    def final_size(self) -> float:
+        if math.isfinite(self.scenario.t_max):
+            return float(self._course.at(np.array([self.scenario.t_max]))[0][0])
+        final = self._network.final(self.transmissibility)
+        return float(self._network.ever_infected(np.array([final]))[0])
+
+    @property
+    def transmissibility(self) -> float:
+        """The chance T that a case ever transmits along an edge, under the scenario's clock."""
+        return self._edge.transmissibility
+
+    @property
+    def threshold(self) -> float:
+        """The transmissibility above which an outbreak can take off, after any immunisation."""
+        return 1 / self._network.branching if self._network.branching else math.inf
+
+    @property
+    def reproduction_number(self) -> float:
+        """The cases per case early on, after any immunisation: T⟨k² − k⟩/⟨k⟩ without one."""
+        return self.transmissibility * self._network.branching
+
+    @cached_property
+    def major_outbreak_size(self) -> float:
+        """The final size of a major outbreak from a vanishing share of first cases."""
+        network = self._unseeded
+        x = largest_fixed_point(lambda x: self.transmissibility * network.neighbour_infected(x))
+        return float(network.ever_infected(np.array([x]))[0])
+
+    @cached_property
+    def outbreak_probability(self) -> float:
+        """The chance P that one random first case starts a major outbreak.
+
+        With j first cases it is 1 − (1 − P)^j. A case's edges share its infectious period, so P
+        equals `major_outbreak_size` only if that period is fixed. It does not depend on `t_max`.
+        """
+        network, (chances, shares) = self._unseeded, self._edge.by_period
+        if self.reproduction_number <= 1:
+            return 0.0
+
+        def spreads(y: float, edges: Floats) -> Floats:
+            return shares @ any_of(chances[:, None] * y, edges)
+
+        open_ends = network.per_edge * network.susceptible
+        y = largest_fixed_point(lambda y: float(open_ends @ spreads(y, network.onward)))
+        return float(np.average(spreads(y, network.degrees), weights=network.susceptible))
+
+    @property
+    def _unseeded(self) -> Degrees:
+        network = self._network
+        open_to_it = network.susceptible + network.cases
+        return Degrees(network.degrees, network.shares, open_to_it, 0 * network.cases)
+
+    @cached_property
+    def _course(self) -> MarkovCourse | SteppedCourse:
+        markov = self._edge.is_markov and self._edge.dt is None
+        return (MarkovCourse if markov else SteppedCourse)(self._network, self._edge)
+
+    def _heads(self, times: Floats) -> dict[str, Floats]:
+        model = self.scenario.model
+        heads = {name: np.full(len(times), start.sum()) for name, start in self._start.items()}
+        if len(times):
+            ever, infectious = (self._n_nodes * shares for shares in self._course.at(times))
+            heads[model.susceptible] -= ever - heads[model.first_cases]
+            heads[model.first_cases] = infectious
+            for name, share in sir_stage("edge_based", self.scenario)[1].items():
+                heads[name] += share * (ever - infectious)
+        return heads
+
+    def _knots(self) -> Floats:
+        return self._course.knots(self.scenario.t_max)
+
+
+def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
+    """Solve SIR or SI on the configuration network that has the degrees of the scenario's graph.
+
+    It follows the scenario's clock: continuous time, or steps of any `dt` under any mapping. The
+    infectious period and the transmission delay may have any law. Of the graph only the degrees
+    count, so clustering and correlated degrees make it an approximation.
+
+    Args:
+        scenario: On a fixed graph without layers, weights or direction. Its first cases are drawn
+            at random, and its only interventions are immunisations at the start, at random or by
+            degree.
+        rng: If the scenario has a function for its network, draws the networks whose degrees are
+            pooled.
+
+    Raises:
+        InputError: If the scenario is outside these assumptions. The message names what fits.
+    """
+    _scope.check_basics("edge_based", scenario)
+    _scope.check_no_quarantine("edge_based", scenario)
+    _scope.check_nothing_later("edge_based", scenario)
+    for campaign in scenario._of_kind(Immunisation):
+        if campaign.strategy not in BY_DEGREE_ALONE:
+            _scope.refuse(
+                "edge_based",
+                f"{campaign!r}, which depends on more than a node's degree",
+                "Use gn.immunise.random or by_degree. gn.theory.thresholds takes any strategy.",
+            )
+    seed = as_seed(rng)
+    networks = list(networks_of(scenario, seed))
+    for network in networks:
+        _check_network(scenario, network)
+    return EdgeBased(scenario, networks, seed)
+
+
+def _check_network(scenario: Scenario, network: Network) -> None:
+    if network._mixing is not None:
+        fitting = "well_mixed" if network._mixing.kind == "well_mixed" else "degree_block"
+        _scope.refuse("edge_based", f"{network!r}, which has no edges", f"Use gn.theory.{fitting}.")
+    _scope.check_plain_edges("edge_based", network)
+    if named := len(
+        _initial.named_nodes(_initial.starts(scenario.initial, scenario.model, network))
+    ):
+        _scope.refuse(
+            "edge_based",
+            "starting nodes by name, since it knows nothing of their place in the graph",
+            f"Give a count, as in initial={named}. gn.theory.degree_block takes names.",
+        )
