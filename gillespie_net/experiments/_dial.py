@@ -1,0 +1,116 @@
+"""The strength of transmission as one number that can be turned, and what it is in other units."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import _mappings
+from .._checks import InputError
+from ..clocks import Discrete
+from ..networks import Network
+from ..scenario import Scenario
+
+
+class Dial:
+    """Turns `beta` or `p` of a scenario; where they differ by layer, a factor on them all.
+
+    Attributes:
+        name: `"beta"`, `"p"` or `"factor"`.
+        most: The largest value that has a meaning.
+        n_nodes: The size of the network.
+        recurs: Whether a node can be infected again.
+        period: The mean infectious period, or NaN if the model has no single one.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        model = scenario.model
+        self._scenario, self._argument = scenario, "p" if model.is_per_step else "beta"
+        self.n_nodes: int = scenario.network.n_nodes
+        self.recurs = model._recurs
+        self._given: Any = _mappings.constant_transmission(model)
+        if self._given is None:
+            raise InputError(
+                f"{model!r} has a transmission_delay, so there is no rate to find a threshold "
+                "for. Give a model with beta= or p=."
+            )
+        self.name = "factor" if isinstance(self._given, Mapping) else self._argument
+        self._strongest = max(self._given.values()) if isinstance(self._given, Mapping) else 1.0
+        if self._strongest == 0:
+            raise InputError(f"{self._argument} is 0 in all layers. Give their relative strengths.")
+        self.most = 1 / self._strongest if model.is_per_step else math.inf
+        try:
+            self.period = model.mean_infectious_period
+        except InputError:
+            self.period = math.nan
+        infectiousness = max(model.infectious.values())
+        self._factor = infectiousness * max(step.susceptibility for step in model.infections)
+
+    def at(self, value: float) -> Scenario:
+        """The scenario with the dial at `value`."""
+        changes: dict[str, Any] = {self._argument: value}
+        if self.name == "factor":
+            changes[self._argument] = {
+                layer: min(x * value, self.most * self._strongest)
+                for layer, x in self._given.items()
+            }
+        if self._argument == "beta" and self._scenario.model.transmission_delay is not None:
+            changes["transmission_delay"] = None
+        return self._scenario.replace(model=self._scenario.model.replace(**changes))
+
+    @property
+    def time_scale(self) -> float:
+        """About how long a case is infected."""
+        model = self._scenario.model
+        waits = [step for step in model._all_progressions if step.old in model.infected]
+        shortest: dict[str, float] = {}
+        for step in waits:
+            pace: Any = step.rate or step.chance
+            mean = 1 / pace if pace else step.after.mean
+            shortest[step.old] = min(shortest.get(step.old, math.inf), mean)
+        return sum(shortest.values())
+
+    def safe_start(self) -> float:
+        """A value at which a case has well under one successor."""
+        network: Network = self._scenario.network
+        if network._mixing is not None:
+            _, activity, scale = network._mixing
+            reach = scale * (network.n_nodes if activity is None else float(activity @ activity))
+        else:
+            weights = network._arcs.weights
+            strength = np.bincount(network._arcs.sources(), weights, network.n_nodes).astype(float)
+            reach = max(strength @ strength / strength.sum(), 1e-12) if strength.any() else 1.0
+        pace = reach * self._strongest * self._factor * self.time_scale
+        return min(0.2 / pace if 0 < pace < math.inf else 0.01, self.most / 4)
+
+    def beta_over_gamma(self, value: float) -> float:
+        """The contacts along an edge of weight 1 in a mean infectious period: β/γ, or p/q."""
+        return math.nan if self.name == "factor" else value * self._factor * self.period
+
+    def transmissibility(self, value: float) -> float:
+        """The chance that a case ever transmits along an edge of weight 1, under this clock."""
+        model, clock = self._scenario.model, self._scenario.clock
+        undefined = self.name == "factor" or self._scenario.network._mixing is not None
+        if undefined or math.isnan(self.period) or not 0 <= value <= min(self.most, 1e300):
+            return math.nan
+        try:
+            rate = _mappings.contact_rates(model, clock, [value], self._factor)
+        except InputError:
+            return math.nan
+        dt = clock.dt if isinstance(clock, Discrete) else None
+        escape = _mappings._escape(_mappings._infectious_period(model, clock), dt)
+        return -math.expm1(-float(escape(rate)[0]))
+
+    def for_beta_over_gamma(self, ratio: float) -> float:
+        return ratio / self.beta_over_gamma(1.0)
+
+    def for_transmissibility(self, chance: float) -> float:
+        """The value with this transmissibility; infinity if none reaches it."""
+        low, high = 1e-15, min(self.most, 1e15)
+        if math.isnan(chance) or math.isnan(self.transmissibility(low)):
+            return math.nan
+        for _ in range(60):  # bisection, since a mapping may refuse the values past some point
+            middle = math.sqrt(low * high)
+            low, high = (middle, high) if self.transmissibility(middle) < chance else (low, middle)
+        return high if chance < 1 and self.transmissibility(high) >= chance else math.inf

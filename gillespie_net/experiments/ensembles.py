@@ -1,0 +1,344 @@
+"""Many runs of one scenario."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._checks import InputError
+from .._event_log import as_times
+from .._limits import check_limit
+from .._random import Rng, as_seed, run_seeds
+from ..clocks import Discrete
+from ..results import MEASURES, Result, count_columns
+from ..scenario import Scenario
+from . import _statistics
+from ._base import Findings, aligned, as_runs, as_scenario, warn
+from ._execution import Job, Runner
+from ._runs import RunSet, as_arrays
+from ._statistics import Estimate, Floats, mean_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_GRID_STEPS = 200
+
+
+def ensemble(
+    scenario: Scenario,
+    *,
+    runs: int = 100,
+    rng: Rng = None,
+    times: ArrayLike | None = None,
+    major: float | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> Ensemble:
+    """Simulate a scenario many times.
+
+    No events are kept. The result depends on `rng` alone, not on who did the work, and more runs
+    with the same `rng` start with the same ones. Ctrl-C returns the runs that are finished.
+
+    Args:
+        scenario: What to simulate.
+        runs: How many times.
+        rng: None, a seed or a numpy Generator.
+        times: Times at which to keep each run's head counts. Without them, `bands` and `counts`
+            simulate the runs again when they are called.
+        major: The final size from which an outbreak is major. See `Ensemble.major_cutoff`.
+        workers: The number of threads; by default, one per core. With an executor, how many
+            workers to keep busy.
+        executor: A `concurrent.futures` executor or a Dask `Client`, in place of threads.
+        progress: Whether to show a bar. By default, long work in a terminal or notebook has one.
+    """
+    scenario, runs, major = as_scenario(scenario), as_runs(runs), _statistics.as_major(major)
+    seed = as_seed(rng)
+    done = RunSet(run_seeds(seed, runs), None if times is None else _as_grid(times, runs))
+    with Runner("ensemble", runs, workers, executor, progress) as runner:
+        runner.fill([Job(scenario, done, done.missing)])
+    if major is None:
+        major = _statistics.major_cutoff(scenario, done.n_nodes[done.done])
+    result = Ensemble(scenario, seed, done, major, count_columns(scenario))
+    result._how = (None if executor else workers, None, progress)
+    if not result.complete:
+        warn(f"The ensemble was stopped after {len(result):,} of {runs:,} runs.")
+    return result
+
+
+class Ensemble(Findings):
+    """The runs of one scenario, as `gn.ensemble` returns them.
+
+    Attributes:
+        major_cutoff: The final size from which an outbreak counts as major. By default, with k
+            first cases and m other nodes open to infection, the first cases must lead to
+            max(m^(2/3), 10 k) more, or to m / 2 if that is less.
+    """
+
+    _kind = "ensemble"
+
+    def __init__(
+        self, source: Any, seed: int, runs: RunSet, major_cutoff: float, columns: list[str]
+    ) -> None:
+        super().__init__(source, seed, bool(runs.done.all()))
+        self._runs, self.major_cutoff, self._columns = runs, major_cutoff, columns
+        self._how: tuple[Any, Any, Any] = (None, None, None)
+        self._replayed: RunSet | None = None
+
+    @property
+    def runs(self) -> int:
+        """The number of finished runs."""
+        return int(self._runs.done.sum())
+
+    def __len__(self) -> int:
+        return self.runs
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row per run, with the six measures and the run's `seed`."""
+        import pandas as pd
+
+        return pd.DataFrame(self._runs.columns()).set_index("run")
+
+    @property
+    def stopped_by(self) -> pd.Series:
+        """Why each run's measures stop, as in `Result.stopped_by`."""
+        from ..engine import STOP_REASONS
+
+        reasons = np.array(STOP_REASONS)[self._runs.stopped_by[self._runs.done]]
+        return self._by_run(reasons, "stopped_by")
+
+    @property
+    def is_major(self) -> pd.Series:
+        """Whether each run was a major outbreak."""
+        return self._by_run(self._majors(), "is_major")
+
+    @property
+    def major_probability(self) -> Estimate:
+        """The share of outbreaks that were major, with Wilson's 95% interval."""
+        return _statistics.share_of(self._majors())
+
+    def summary(self, *, confidence: float = 0.95, major: float | None = None) -> pd.DataFrame:
+        """A row per measure, with its `mean` and the interval from `low` to `high`.
+
+        The columns `sd`, `se` and `runs` follow. Then come the mean, interval and runs of the minor
+        and the major outbreaks apart, as `minor_mean`, `major_low` and so on.
+
+        Args:
+            confidence: The level of the intervals, which are Student's.
+            major: Another final size from which an outbreak is major.
+        """
+        import pandas as pd
+
+        level, majors = _statistics.as_confidence(confidence), self._majors(major)
+        rows = []
+        for measure in MEASURES:
+            values = self._runs.measure(measure)
+            sd = _statistics.spread(values)
+            row = mean_of(values, measure, level)._asdict()
+            row |= {"sd": sd, "se": sd / math.sqrt(len(values)), "runs": len(values)}
+            for kind, some in (("minor", values[~majors]), ("major", values[majors])):
+                apart = mean_of(some, measure, level)._asdict() | {"runs": len(some)}
+                row |= {f"{kind}_{name}": value for name, value in apart.items()}
+            rows.append(row)
+        return pd.DataFrame(rows, index=pd.Index(MEASURES, name="measure"))
+
+    def replay(self, run: int) -> Result:
+        """Simulate the run with this number again, in full: its events, counts and tree."""
+        from ..engine import simulate
+
+        number = _checks.count("run", run, least=-len(self._runs.seeds))
+        if number >= len(self._runs.seeds):
+            raise InputError(
+                f"There is no run {run}. Choose from 0 to {len(self._runs.seeds) - 1}."
+            )
+        result = simulate(self.scenario, rng=int(self._runs.seeds[number]))
+        check_replay(result, self._runs, number)
+        return result
+
+    def bands(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        quantiles: Iterable[float] = (0.05, 0.25, 0.5, 0.75, 0.95),
+        outbreaks: str = "all",
+        runs: int | None = None,
+    ) -> pd.DataFrame:
+        """The mean and quantiles of the head counts, indexed by time.
+
+        The columns have two levels: `bands["I"]["mean"]`, `bands["I"][0.95]`. They describe the
+        runs at each time by itself, so no single run need follow one of the curves.
+
+        Args:
+            times: By default those that were recorded, or a grid over the length of the runs.
+            quantiles: Numbers from 0 to 1.
+            outbreaks: `"all"`, or only the `"major"` or `"minor"` ones.
+            runs: Use at most this many of them, to save time.
+        """
+        import pandas as pd
+
+        given = quantiles if isinstance(quantiles, Iterable) else [quantiles]
+        levels = [_checks.chance("quantiles", level) for level in given]
+        at, counts = self._counts(times, outbreaks, runs)
+        layers = np.concatenate([[counts.mean(axis=0)], np.quantile(counts, levels, axis=0)])
+        return pd.DataFrame(
+            layers.transpose(1, 2, 0).reshape(len(at), -1),
+            index=pd.Index(at, name="time"),
+            columns=pd.MultiIndex.from_product([self._columns, ["mean", *levels]]),
+        )
+
+    def counts(self, times: ArrayLike | None = None, *, outbreaks: str = "all") -> pd.DataFrame:
+        """The mean head counts, with a column per compartment. The arguments are as in `bands`."""
+        import pandas as pd
+
+        at, counts = self._counts(times, outbreaks, None)
+        return pd.DataFrame(counts.mean(axis=0), pd.Index(at, name="time"), self._columns)
+
+    @property
+    def _n_nodes(self) -> float:
+        return float(self._runs.n_nodes[self._runs.done].mean())
+
+    def _by_run(self, values: NDArray[Any], name: str) -> pd.Series:
+        import pandas as pd
+
+        return pd.Series(values, pd.Index(np.flatnonzero(self._runs.done), name="run"), name=name)
+
+    def _majors(self, major: float | None = None) -> NDArray[np.bool_]:
+        cutoff = _statistics.as_major(major)
+        sizes = self._runs.measure("final_size")
+        return _statistics.is_major(sizes, self.major_cutoff if cutoff is None else cutoff)
+
+    def _counts(
+        self, times: ArrayLike | None, outbreaks: str, most: int | None
+    ) -> tuple[Floats, NDArray[np.int32]]:
+        """The times, and the head counts by run, time and compartment."""
+        rows = np.flatnonzero(self._runs.done)
+        if _checks.one_of("choice of outbreaks=", outbreaks, ("all", "major", "minor")) != "all":
+            rows = rows[self._majors() == (outbreaks == "major")]
+        if len(rows) == 0:
+            raise InputError(f"No outbreak was {outbreaks}. Use outbreaks='all'.")
+        rows = rows[: None if most is None else _checks.count("runs", most, least=1)]
+        if times is None:
+            times = self._default_times(rows) if self._runs.times is None else self._runs.times
+        at = as_times(times)
+        grid = _as_grid(at, len(rows))
+        for kept in (self._runs, self._replayed):
+            if kept and kept.times is not None and kept.counts is not None:
+                where = np.flatnonzero(np.isin(kept.seeds, self._runs.seeds[rows]))
+                if np.isin(grid, kept.times).all() and len(where) == len(rows):
+                    return at, kept.counts[where][:, np.searchsorted(kept.times, at)]
+        again = self._simulate_again(rows, grid)
+        assert again.counts is not None
+        return at, again.counts[:, np.searchsorted(grid, at)]
+
+    def _simulate_again(self, rows: NDArray[np.intp], grid: Floats) -> RunSet:
+        again = RunSet(self._runs.seeds[rows], grid)
+        with Runner("replay", len(rows), *self._how) as runner:
+            runner.fill([Job(self.scenario, again, again.missing)])
+        if runner.interrupted:
+            raise KeyboardInterrupt
+        if not np.allclose(again.measures, self._runs.measures[rows], rtol=1e-6):
+            raise InputError(_NOT_THE_SAME)
+        self._replayed = again
+        return again
+
+    def _default_times(self, rows: NDArray[np.intp]) -> Floats:
+        """A grid up to when nearly all runs are over, and the major ones too."""
+        sizes, durations = (self._runs.measures[rows, MEASURES.index(m)] for m in _LENGTH)
+        majors = _statistics.is_major(sizes, self.major_cutoff)
+        end = float(np.quantile(durations[majors] if majors.any() else durations, 0.95)) or 1.0
+        clock, model = self.scenario.clock, self.scenario.model
+        if model._recurs:
+            end = self.scenario.t_max
+        if not isinstance(clock, Discrete):
+            return np.linspace(0, end, _GRID_STEPS + 1)
+        steps = clock._steps_up(end)
+        return clock._times(np.unique(np.linspace(0, steps, _GRID_STEPS + 1).round()))
+
+    def _parts(self) -> dict[str, Any]:
+        metadata = {"major_cutoff": self.major_cutoff, "columns": self._columns}
+        return {"metadata": metadata, "arrays": as_arrays([self._runs])}
+
+    @classmethod
+    def _of_record(cls, record: Any) -> Self:
+        runs, kept = RunSet.of_arrays(record.arrays), record.metadata
+        return cls(record.scenario, record.seed, runs, kept["major_cutoff"], kept["columns"])
+
+    def _findings(self) -> dict[str, Any]:
+        majors = self._majors()
+        findings: dict[str, Any] = {"runs": self.runs}
+        for measure, row in self.summary().iterrows():
+            findings[str(measure)] = {
+                name: row[name] for name in (*Estimate._fields, "sd", "se")
+            } | {
+                kind: {name: row[f"{kind}_{name}"] for name in Estimate._fields}
+                for kind in ("minor", "major")
+            }
+        findings["outbreaks"] = {
+            "cutoff": self.major_cutoff,
+            "minor": (~majors).sum(),
+            "major": majors.sum(),
+            "major_probability": self.major_probability,
+        }
+        return findings
+
+    def _report(self) -> list[str]:
+        majors = self._majors()
+        groups = {"all": np.ones_like(majors), "minor": ~majors, "major": majors}
+        if majors.all() or not majors.any():
+            groups = {"major" if majors.any() else "minor": groups["all"]}
+        rows = [["", *(f"{name} ({chosen.sum():,})" for name, chosen in groups.items())]]
+        for measure in MEASURES:
+            values = self._runs.measure(measure)
+            if measure != "quarantine_time" or values.any():
+                rows.append([measure, *(str(mean_of(values[g], measure)) for g in groups.values())])
+        return [
+            f"Ensemble of {self.runs:,} run{'s' * (self.runs != 1)}, seed {self.seed}. "
+            "Means with 95% intervals:",
+            *aligned(rows),
+            f"Chance of a major outbreak (final size {self.major_cutoff:.3g} or more): "
+            f"{self.major_probability}",
+            *self._caveats(),
+        ]
+
+    def _caveats(self) -> list[str]:
+        caveats, majors = [], self._majors()
+        near = np.abs(self._runs.measure("final_size") / (self.major_cutoff or 1) - 1) < 0.2
+        fewer = min(majors.sum(), (~majors).sum())
+        if fewer and near.sum() > max(fewer / 4, 2):
+            caveats.append(
+                "No gap parts minor from major here, so the split depends on the cutoff."
+            )
+        if cut := int((self.stopped_by == "t_max").sum()):
+            caveats.append(f"t_max ended {cut:,} of the runs.")
+        if lifelong := int((self.stopped_by == "last infection").sum()):
+            caveats.append(f"In {lifelong:,} of the runs, the measures stop at the last infection.")
+        return caveats
+
+
+_LENGTH = ("final_size", "duration")
+_NOT_THE_SAME = (
+    "The same seed now gives another run. Either the network's function draws from something "
+    "other than its rng, or the runs were made by another version of gillespie-net."
+)
+
+
+def check_replay(result: Result, runs: RunSet, row: int) -> None:
+    """Refuse to pass off `result` as a run that it is not."""
+    again = list(result.measures.values())
+    if runs.done[row] and not np.allclose(again, runs.measures[row], rtol=1e-6):
+        raise InputError(_NOT_THE_SAME)
+
+
+def _as_grid(times: ArrayLike, runs: int) -> Floats:
+    grid = np.unique(as_times(times))
+    if len(grid) == 0:
+        raise InputError("times is empty. Give at least one time.")
+    check_limit("events", len(grid) * runs, f"the table of {len(grid):,} times by {runs:,} runs")
+    return grid

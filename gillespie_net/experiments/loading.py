@@ -1,0 +1,45 @@
+"""Saved results, back from their files."""
+
+import os
+from typing import Any
+
+from .._checks import InputError
+from ._base import Path
+from .comparisons import Comparison
+from .ensembles import Ensemble
+from .sweeps import Sweep
+from .thresholds import ThresholdEstimate
+
+_KINDS: dict[str, Any] = {
+    kind._kind: kind for kind in (Ensemble, Sweep, Comparison, ThresholdEstimate)
+}
+
+
+def load(path: Path, *, network: Any = None) -> Any:
+    """Read a saved run, ensemble, sweep, comparison or threshold estimate.
+
+    Tables and summaries need nothing but the file. The network is made or read again only for
+    `.scenario` and for replays, and is checked against its fingerprint then.
+
+    Args:
+        path: A file that `.save` or `gn.save` wrote.
+        network: The network or its function, if its file has moved or it could not be stored.
+    """
+    from .. import storage
+
+    record = storage.read_record(path)
+    if record.kind == "run":
+        return storage.run_of(record)
+    if record.kind not in _KINDS:
+        raise InputError(
+            f"{os.fspath(path)!r} holds a result of the kind {record.kind!r}, which this version "
+            "does not know. Upgrade gillespie-net."
+        )
+    try:
+        result = _KINDS[record.kind]._of_record(record)
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{os.fspath(path)!r} is damaged: it is not a whole {record.kind} ({error!r})."
+        ) from error
+    result._network = network
+    return result
