@@ -28,7 +28,7 @@ _PRESETS = (
     "MSEIRS",
     "SEIQJRD",
 )
-_MODELS = {name: getattr(models, name) for name in _PRESETS} | {"custom": Model}
+_MODELS: dict[str, Any] = {name: getattr(models, name) for name in _PRESETS} | {"custom": Model}
 _TRANSITIONS = {"infection": Infection, "progression": Progression}
 _CLOCKS = {"continuous": Continuous, "discrete": Discrete}
 _INTERVENTIONS = {"quarantine": Quarantine, "immunise": Immunisation, "distancing": Distancing}

@@ -63,8 +63,10 @@ def _parts(value: Any) -> Any:
 
 def _law_parts(law: Any) -> Any:
     data = law_data(law)
-    if not isinstance(data, Lost) or data is law:
-        return [data if data is not law else law.text]
+    if not isinstance(data, Lost):
+        return [data]
+    if data is law:
+        return [data.text]
     quantiles = np.linspace(0.005, 0.995, 100)
     return data.text, law._time_at(-np.log(quantiles)) if isinstance(law, Law) else law.isf(
         quantiles

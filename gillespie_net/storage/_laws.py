@@ -33,7 +33,7 @@ class Lost(Law):
             "Make the scenario again in Python, and run that with the stored seed."
         )
 
-    survival = _time_at = refuse
+    survival = _time_at = refuse  # type: ignore[assignment]
     mean = property(refuse)  # type: ignore[assignment]
 
     def __repr__(self) -> str:

@@ -19,8 +19,6 @@ from ._network_source import network_from_source
 from ._records import Record, write_record
 from ._stored_scenario import StoredScenario
 
-_DTYPES = EventLog(np.float64, np.int32, np.uint8, np.uint8, np.int32)  # type: ignore[arg-type]
-
 
 def save(result: Any, path: str | os.PathLike[str]) -> None:
     """Save a run or an experiment, so that `gn.load(path)` gives it back.
@@ -92,10 +90,16 @@ def _scenario(stored: StoredScenario, network: Network) -> Scenario:
 
 
 def _events(arrays: dict[str, np.ndarray], n_nodes: int, n_states: int) -> EventLog:
-    columns = zip(EventLog._fields, _DTYPES, strict=True)
-    log = EventLog(*(arrays[name].astype(dtype, copy=False) for name, dtype in columns))
-    ranges = (0, np.inf), (0, n_nodes), (0, n_states), (0, n_states), (-1, n_nodes)
-    for column, (low, high) in zip(log, ranges, strict=True):
-        if column.shape != (len(log.time),) or not ((column >= low) & (column < high)).all():
-            raise ValueError("an event is out of range")
-    return log
+    def column(name: str, dtype: type, low: float, high: float) -> np.ndarray:
+        values = arrays[name]
+        if values.shape != (len(arrays["time"]),) or not ((values >= low) & (values < high)).all():
+            raise ValueError(f"the {name} of an event is out of range")
+        return values.astype(dtype, copy=False)
+
+    return EventLog(
+        time=column("time", np.float64, 0, np.inf),
+        node=column("node", np.int32, 0, n_nodes),
+        old=column("old", np.uint8, 0, n_states),
+        new=column("new", np.uint8, 0, n_states),
+        source=column("source", np.int32, -1, n_nodes),
+    )

@@ -14,7 +14,7 @@ from . import _descriptions as described
 from ._laws import Lost, law_data, law_from, lost_in
 
 # The kind, the class, and the functions to plain data and back.
-DESCRIPTIONS: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
+_DESCRIPTIONS: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "law": (Law, law_data, law_from),
     "model": (Model, described.model_data, described.model_from),
     "clock": (Clock, described.clock_data, described.clock_from),
@@ -30,7 +30,8 @@ _BUILDERS: dict[str, Callable[[Any], Any]] = {
     "frozenset": frozenset,
     "dict": dict,
     "lost": Lost,
-} | {kind: build for kind, (_, _, build) in DESCRIPTIONS.items()}
+    **{kind: build for kind, (_, _, build) in _DESCRIPTIONS.items()},
+}
 
 
 def pack(value: Any, arrays: list[np.ndarray]) -> Any:
@@ -69,7 +70,7 @@ def _pack_other(value: Any, arrays: list[np.ndarray]) -> Any:
         return _tagged("bytes", value.hex())
     if isinstance(value, Lost):
         return _tagged("lost", value.text)
-    for kind, (cls, to_data, _) in DESCRIPTIONS.items():
+    for kind, (cls, to_data, _) in _DESCRIPTIONS.items():
         is_frozen_law = kind == "law" and hasattr(value, "dist") and hasattr(value, "isf")
         if (isinstance(value, cls) or is_frozen_law) and not lost_in(data := to_data(value)):
             return _tagged(kind, pack(data, arrays))
