@@ -1,0 +1,61 @@
+"""The look that all figures share. Nothing here touches matplotlib's global settings."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#F0E442")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+DASHES = ("--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
+GREY = "#666666"
+
+Look = dict[str, Any]
+
+
+def axes(ax: Axes | None) -> Axes:
+    """`ax` as it is, or the axes of a new figure in the package's style."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    _, new = plt.subplots(figsize=(6.4, 4.0), layout="constrained")
+    new.set_prop_cycle(color=COLOURS)
+    new.spines[["top", "right"]].set_visible(False)
+    return new
+
+
+def text(name: Any) -> str:
+    """A name as a label that shows it letter for letter, and not as mathematics."""
+    shown = str(name).replace("$", r"\$")
+    # A legend leaves out what starts with an underscore.
+    return f" {shown}" if shown.startswith("_") else shown
+
+
+def colour(number: int) -> str:
+    """The colour of the series with this number."""
+    return COLOURS[number % len(COLOURS)]
+
+
+def marker(number: int) -> str:
+    """The marker of the series with this number."""
+    return MARKERS[number % len(MARKERS)]
+
+
+def look(number: int) -> Look:
+    """The colour and marker of the series with this number, as arguments for a line."""
+    return {"color": colour(number), "marker": marker(number), "markersize": 4.5}
+
+
+def series_drawn(ax: Axes) -> int:
+    """How many labelled series `ax` has already, so that the next can look different."""
+    return len(ax.get_legend_handles_labels()[1])
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """Show a legend if anything has a label."""
+    if series_drawn(ax):
+        ax.legend(**{"frameon": False, "fontsize": "small", "title_fontsize": "small"} | options)
