@@ -2,7 +2,8 @@
 
 Each strategy picks exactly `round(fraction * n)` nodes, anew in each run. They become immune before
 the first cases are drawn, or at `time` if that is above 0; a later dose is wasted on a node that is
-not susceptible. First cases that were given by name are never picked.
+not susceptible. First cases that were given by name are never picked. Campaigns at time 0 add up:
+each passes over the nodes of those before it.
 """
 
 import weakref
