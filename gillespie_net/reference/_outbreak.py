@@ -179,12 +179,17 @@ class Outbreak(ABC):
         """Give the doses of time 0, then put the named nodes in place, then draw the others."""
         starts = _initial.starts(self._scenario.initial, self._model, self._network)
         named = _initial.named_nodes(starts)
+        immune: list[int] = []
         for campaign in self._scenario._of_kind(Immunisation):
-            chosen = campaign.choose(self._network, rng=self._random.getrandbits(60), exempt=named)
-            self._doses.append((self._rules.ticks(campaign.time), chosen.tolist()))
+            exempt = [*named, *immune] if campaign.time == 0 else named
+            chosen = campaign.choose(self._network, rng=self._random.getrandbits(60), exempt=exempt)
+            if campaign.time == 0:
+                immune += chosen.tolist()
+            else:
+                self._doses.append((self._rules.ticks(campaign.time), chosen.tolist()))
         self._doses.sort()
-        while self._doses and self._doses[0][0] == 0:
-            self._immunise()
+        for node in immune:
+            self._move(node, IMMUNISED)
         _initial.check_room(starts, self._heads[self._model.susceptible])
         for start in starts:
             for node in start.nodes.tolist():
