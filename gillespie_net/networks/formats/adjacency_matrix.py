@@ -34,7 +34,7 @@ def recognise(source: Source) -> bool:
         return True
     if table.header and width < 12 and end_columns(table.header[:5]) and not _is_series(table):
         return False
-    if any(_is_text(column[:50]) for column in table.columns[1:4]):
+    if any(_is_text(column[:50], share=0.4) for column in table.columns[1:4]):
         return False
     if rows > width and not all(_is_binary(_numbers(c[:1000])) for c in table.columns[1:]):
         return False
@@ -42,7 +42,7 @@ def recognise(source: Source) -> bool:
     size, binary = cells.shape[1], _is_binary(cells)
     hollow = not np.nan_to_num(cells.diagonal()).any()
     if rows != size:
-        part = rows < size and (size > 12 or (hollow and size > 3 and rows > 1))
+        part = rows < size and (size > 12 or (hollow and size > 3 + (rows == 1)))
         return part or (binary and size > 2 and cells.size > 3)
     symmetric = np.array_equal(cells, cells.T, equal_nan=True)
     if size == 3 == width and hollow and not (binary or symmetric):
@@ -89,8 +89,10 @@ def _direction(cells: np.ndarray, targets: np.ndarray) -> bool | None:
 def _matrix(table: Table) -> Matrix:
     first, header = table.columns[0], table.header
     labelled = _is_text(first) or bool(header and (not header[0] or _labels_agree(table)))
-    if len(table.columns) == table.rows + 1 > 2:  # or a square that lacks its last row
-        labelled = labelled or len(set(first.tolist())) == table.rows > 2
+    if not labelled and len(table.columns) == table.rows + 1 > 3:
+        # Numbers as labels, unless it is a square with an empty diagonal that lacks its last row.
+        hollow = all(_numbers(table.columns[k][k : k + 1])[0] == 0 for k in range(table.rows))
+        labelled = not hollow and len(set(first.tolist())) == table.rows
     labelled = labelled and len(table.columns) > 1
     return Matrix(
         np.column_stack([_numbers(column) for column in table.columns[labelled:]]),
@@ -106,11 +108,13 @@ def _numbers(column: np.ndarray) -> np.ndarray:
     return as_numbers(np.array([_SIGNS.get(c.lower(), c) for c in distinct], dtype=object))[codes]
 
 
-def _is_text(column: np.ndarray) -> bool:
+def _is_text(column: np.ndarray, share: float = 0.5) -> bool:
     if column.dtype != object:
         return False
     known = MISSING.union(_SIGNS)
-    return sum(not NUMBER.fullmatch(c) and c.lower() not in known for c in column) > len(column) / 2
+    return sum(not NUMBER.fullmatch(c) and c.lower() not in known for c in column) > share * len(
+        column
+    )
 
 
 def _is_binary(cells: np.ndarray) -> bool:

@@ -65,6 +65,8 @@ def _tie_column(records: Records, source: Source, *, asked: bool) -> str | None:
     if asked and len(binary) != 1:
         raise InputError(f"tie=True finds {len(binary)} columns of 0 and 1. Give a column's name.")
     if not with_zeros:
+        if coverage == "all" and len(records.ends) > 6:
+            source.note("It lists all pairs, and no column marks any of them as not tied.")
         return None
     if coverage == "some":
         if not binary:

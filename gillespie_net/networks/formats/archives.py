@@ -24,6 +24,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, ta
 # zipfile raises these for a password, an unknown method and a broken index.
 _UNREADABLE = (RuntimeError, ValueError, OverflowError, IndexError)
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^/]+$)|(^|/)(readme|licen[cs]e|meta\.)[^/]*$", re.I)
+_CHUNK = 2**22
 _DEEPEST = 4
 _HIGHEST_RATIO = 200
 
@@ -50,17 +51,32 @@ def unpack(data: bytes, name: str, part: str | None) -> tuple[bytes, str, list[s
     return data, name, kinds
 
 
-def read_within_limit(stream: IO[bytes], packed_size: int | None = None) -> bytes:
+def read_within_limit(stream: IO[bytes]) -> bytes:
     """All of a stream whose length is not known beforehand."""
     chunks, size = [], 0
-    while chunk := stream.read(2**22):
+    while chunk := stream.read(_CHUNK):
         size += len(chunk)
-        _check_size(size, packed_size or size)
+        check_limit("unpacked_bytes", size, "its content")
         chunks.append(chunk)
     return b"".join(chunks)
 
 
-def _check_size(size: int, packed_size: int) -> None:
+def _decompress(opener: Callable[[IO[bytes]], Any], data: bytes, packed_size: int) -> bytes:
+    """A large content is only measured at first, so that refusing it takes little memory."""
+    chunks, size, small = [], 0, limit("unpacked_bytes") / 16
+    with opener(packed := io.BytesIO(data)) as stream:
+        while chunk := stream.read(_CHUNK):
+            size += len(chunk)
+            _check_size(size, packed_size * packed.tell() / len(data))
+            if size <= small:
+                chunks.append(chunk)
+    if size <= small:
+        return b"".join(chunks)
+    with opener(io.BytesIO(data)) as stream:
+        return stream.read()
+
+
+def _check_size(size: int, packed_size: float) -> None:
     """Real tables shrink tenfold or so. What shrinks far more gets a sixteenth of the limit."""
     check_limit("unpacked_bytes", size, "its content")
     if size > _HIGHEST_RATIO * packed_size and size > limit("unpacked_bytes") / 16:
@@ -97,15 +113,15 @@ def _open(
             name = _choose([n for n in archive.namelist() if not n.endswith("/")], part)
             _check_size(archive.getinfo(name).file_size, packed_size)
             with archive.open(name) as stream:
-                return read_within_limit(stream, packed_size), PurePosixPath(name).name
+                return read_within_limit(stream), PurePosixPath(name).name
     if kind == "tar":
         with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
             name = _choose([member.name for member in tar if member.isfile()], part)
+            _check_size(tar.getmember(name).size, packed_size)
             inner = tar.extractfile(name) or io.BytesIO()
-            return read_within_limit(inner, packed_size), PurePosixPath(name).name
+            return read_within_limit(inner), PurePosixPath(name).name
     opener = next(opener for _, known, opener in _STREAMS if known == kind)
-    with opener(io.BytesIO(data)) as stream:
-        return read_within_limit(stream, packed_size), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
+    return _decompress(opener, data, packed_size), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
 
 
 def _choose(names: list[str], part: str | None) -> str:

@@ -1,21 +1,26 @@
 """From a file's records to a simple network and the report."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from ..._checks import InputError
 from .._arcs import sorted_distinct
+from .._columns import node_names
 from ..network import Network
 from .records import Records
 from .report import ReadReport
 from .source import Source
-from .values import as_names
+from .values import as_names, near_twins
 from .weights import choose_weights, merge_weighted
 
 
 def build(records: Records, source: Source, format: str) -> Network:
     """Make the network that the options ask for."""
-    options, n = source.options, len(records.names)
-    if n == 0:
+    options = source.options
+    source.cache.clear()  # its memory is needed now
+    if len(records.names) == 0:
         raise InputError("It holds no nodes.")
     weight_name, weights = choose_weights(records, options.weight)
     layer_name, layer_names, layers = _choose_layers(records, source)
@@ -29,28 +34,34 @@ def build(records: Records, source: Source, format: str) -> Network:
         ends, layers_out = _with_reverses(records, layers) if options.directed else (ends, layers)
     network = Network.from_edges(
         ends,
-        names=records.names,
+        n_nodes=len(records.names),
         weights=weights,
         layers=None if layers_out is None else layer_names[layers_out],
         directed=options.directed,
         attributes=records.attributes,
     )
-    nothing_merged = network.n_edges == proper and not options.directed
-    arcs = proper if nothing_merged else _distinct_arcs(records.ends, layers, n)
+    repeats = _count_repeats(records, layers, network, proper)
     report = ReadReport(
         file=source.name,
         format=format,
         encoding=source.encoding,
         records=len(records.ends),
         self_loops=len(records.ends) - proper,
-        repeats=proper - arcs,
-        reverses=0 if options.directed else arcs - network.n_edges,
+        repeats=repeats,
+        reverses=0 if options.directed else proper - repeats - network.n_edges,
         directed=bool(options.directed),
         weight=weight_name,
         layer=layer_name,
         notes=tuple(source.notes),
     )
-    return network._replace(report=report)
+    return network._replace(names=_names(records.names), report=report)
+
+
+def _names(ids: Sequence[Any] | np.ndarray) -> Sequence[Any]:
+    if not isinstance(ids, np.ndarray):
+        return node_names(ids)
+    # An array comes from numbering a table's cells, so there is no need to look for repeats.
+    return range(len(ids)) if np.array_equal(ids, np.arange(len(ids))) else tuple(ids.tolist())
 
 
 def _choose_layers(
@@ -67,10 +78,8 @@ def _choose_layers(
     if "" in numbers:
         place = records.place(int(np.argmax(codes == numbers[""])))
         raise InputError(f"{place}: {name!r} is missing, and every edge needs a layer.")
-    spellings: dict[str, str] = {}
-    for text in numbers:
-        if (other := spellings.setdefault(text.casefold(), text)) != text:
-            source.note(f"The layers {other!r} and {text!r} differ only in case. They stay apart.")
+    if twins := near_twins(list(numbers)):
+        source.note(f"The layers {twins}")
     return repr(name), np.array(as_names(list(numbers)), dtype=object), codes
 
 
@@ -83,11 +92,27 @@ def _with_reverses(
     return ends, None if layers is None else np.concatenate([layers, layers[mutual]])
 
 
-def _distinct_arcs(ends: np.ndarray, layers: np.ndarray | None, n: int) -> int:
-    keys = ends[:, 0].astype(np.int64) * n + ends[:, 1]
+def _count_repeats(
+    records: Records, layers: np.ndarray | None, network: Network, proper: int
+) -> int:
+    """How many of the `proper` records, those that are no self-loops, repeat an earlier one."""
+    tails, heads = records.ends.T
+    suspect = tails != heads
+    if network.directed and not records.mutual().any():
+        return proper - network.n_edges
+    if not network.directed:
+        if proper == network.n_edges:
+            return 0
+        # Both ends of a repeat are listed more often than they have edges. That spares sorting.
+        surplus = -network.degrees.astype(np.int32)
+        np.add.at(surplus, records.ends.reshape(-1), np.int32(1))
+        suspect &= (surplus > 0)[tails]
+    keys = tails[suspect].astype(np.int64)
+    keys *= network.n_nodes
+    keys += heads[suspect]
     if layers is not None:
-        keys = keys * 256 + layers
-    return len(sorted_distinct(keys[ends[:, 0] != ends[:, 1]]))
+        keys = keys * 256 + layers[suspect]
+    return 0 if np.all(keys[1:] > keys[:-1]) else len(keys) - len(sorted_distinct(keys))
 
 
 def _note_unused(records: Records, source: Source, *used: str | None) -> None:

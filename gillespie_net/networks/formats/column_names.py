@@ -72,4 +72,4 @@ def is_usual(name: str) -> bool:
 
 def is_time(name: str) -> bool:
     """Whether a column is named like a time stamp."""
-    return name.casefold() in TIME_WORDS or not {"time", "timestamp"}.isdisjoint(words(name)[:1])
+    return name.casefold() in TIME_WORDS or not {"time", "timestamp"}.isdisjoint(words(name))

@@ -68,8 +68,8 @@ def _by_content(table: Table, source: Source, time: int | None) -> Columns:
         free.pop(0)  # row names
     if header and len(free) > 2 and _counts_rows(table.columns[free[0]]):
         numbered = ROW_WORDS.issuperset(word for word in words(header[free[0]]) if word != "0")
-        if numbered and not _is_node_table(*(table.columns[k][::step] for k in free[1:3])):
-            free = free[_overlap(*(table.columns[k][::step] for k in free[1:3])) > 0 :]
+        if numbered and _overlap(*(table.columns[k][::step] for k in free[1:3])) > 0:
+            free.pop(0)
     if header and len(free) > 2 and time is None and is_time(header[free[0]]):
         time = free.pop(0)
     if len(free) < 2:
@@ -78,22 +78,27 @@ def _by_content(table: Table, source: Source, time: int | None) -> Columns:
 
     if time is None and len(free) > 2:
         numbered = _counts_rows(table.columns[free[0]])
-        if numbered and len(free) > 3 and _comes_before_nodes(*sample[1:4]):
-            return Columns(free[2], free[3], free[1])
+        if len(free) > 3 and _comes_before_nodes(*sample[1:]):
+            if numbered:
+                return Columns(free[2], free[3], free[1])
+            if _overlap(*sample[:2]) < _overlap(*sample[2:]) / 4:
+                raise _unclear(free[:2], free[2:4])
         before = _comes_before_nodes(*sample[:3])
         if before or (before is None and "tij" in source.name.lower()):
-            return Columns(
-                free[1], free[2], None if numbered or _is_constant(sample[0]) else free[0]
-            )
+            timed = not numbered and not _is_constant(sample[0])
+            return Columns(free[1], free[2], free[0] if timed else None)
         if before is None:
-            one, two, three = (k + 1 for k in free[:3])
-            raise InputError(
-                f"The nodes could be in columns {one} and {two}, or in {two} and {three} after a "
-                f"time or row number. Give source={one}, target={two} or source={two}, "
-                f"target={three}; or format='adjacency-list' if rows list a node's neighbours."
-            )
+            raise _unclear(free[:2], free[1:3])
     _refuse_other_tables(sample, free, source)
     return Columns(free[0], free[1], time)
+
+
+def _unclear(first: list[int], later: list[int]) -> InputError:
+    one, other = (f"source={pair[0] + 1}, target={pair[1] + 1}" for pair in (first, later))
+    return InputError(
+        "The nodes could be in its first columns, or come after a time or a row number. "
+        f"Give {one} or {other}; or format='adjacency-list' if rows list a node's neighbours."
+    )
 
 
 def _comes_before_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> bool | None:
@@ -101,39 +106,65 @@ def _comes_before_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarray
 
     Two columns of nodes share their values, and hardly ever hold the same one in a row.
     """
-    if _is_fractional(third) or _is_constant(third) or second.dtype != third.dtype:
+    alike = second.dtype == third.dtype and _is_fractional(second) == _is_fractional(third)
+    if not alike or _is_constant(third):
         return False
-    early, late = _overlap(first, second), _overlap(second, third)
     if _is_stamp(first) and not _is_stamp(second):
         return True
-    if first.dtype != second.dtype:
-        repeats = _ascends(first) and not (_is_constant(first) or _is_distinct(first))
-        return late > 0 or (None if repeats else False)
-    if first.dtype == object:
-        return early == 0 and late > 0.2
-    many, ascends = len(first) >= _MANY, _ascends(first)
-    early_loops, late_loops = np.any(first == second), np.any(second == third)
-    if ascends and _ticks(first) and not _ticks(second) and not late_loops and early <= late:
-        return True
-    if not many:
-        spread = len(np.unique(first)) > 2
-        if not (ascends and spread) or late_loops or late < 0.4:
-            return False
-        if early == 0 and len(first) > 3:
-            return True
-        return (
-            None
-            if early < late and (early_loops or _counts_rows(first) or early < late / 2)
-            else False
-        )
-    if early < late / 4 and (ascends or late > 0.3):
-        rare_loops = np.count_nonzero(second == third) < 0.5 * _chance_loops(second, third)
-        return True if rare_loops or not late_loops else None
-    if not ascends or late < 0.5 or late_loops:
+    early, late = _overlap(first, second), _overlap(second, third)
+    if first.dtype == second.dtype == np.int64:
+        return _among_integers(first, second, third, early, late)
+    if early > late / 4:
         return False
-    if early_loops and (late > early or _chance_loops(second, third) > 3):
+    if late > 0.2 and np.mean(second == third) < 0.1:
         return True
-    return None if late > early else False
+    repeats = _ascends(first) and not (_is_constant(first) or _is_distinct(first))
+    return None if late > 0 or (repeats and first.dtype != second.dtype) else False
+
+
+def _among_integers(
+    first: np.ndarray, second: np.ndarray, third: np.ndarray, early: float, late: float
+) -> bool | None:
+    """The same for integers, which may as well be two nodes and then a whole weight.
+
+    `early` is the overlap of the first two columns, and `late` that of the last two.
+    """
+    rows, ascends, counts = len(first), _ascends(first), _counts_rows(first)
+    if np.mean(first == first[0]) > 0.7:  # a star
+        return False
+    if loops := np.count_nonzero(second == third):
+        return _despite_loops(loops / _chance_loops(second, third), early, late, counts)
+    if ascends and _ticks(first) and not _ticks(second) and early <= late:
+        return True
+    early_loops = np.count_nonzero(first == second)
+    if rows >= _MANY:
+        sizes = len(np.unique(second)), len(np.unique(third))
+        balanced = max(sizes) <= 2 * min(sizes)
+        if early < late / 4 and (late > 0.3 or (ascends and balanced)):
+            return True
+        # Chance would have put equal values in the last two, and has in the first two.
+        if _chance_loops(second, third) > 5 and early_loops > _chance_loops(first, second) / 3 + 1:
+            return True
+    elif early == 0 and late >= 0.4 and ascends and rows > 3 and len(np.unique(first)) > 2:
+        return True
+    if counts and _steps_by_one(second) and not _steps_by_one(third):  # a path with weights
+        return False
+    if counts:
+        return None if (late >= 0.2 and rows > 3) or _steps_by_one(third) else False
+    if early_loops > 1 and late >= 0.3 and rows >= 8:
+        return None
+    if rows < 8:
+        return (
+            None if ascends and early < late / 2 and late >= 0.4 and len(set(first)) > 2 else False
+        )
+    return None if late >= 0.4 and (late > early * (1 if ascends else 1.5)) else False
+
+
+def _despite_loops(share: float, early: float, late: float, counts: bool) -> bool | None:
+    """The same if the last two columns have equal values: `share` of what chance would give."""
+    if share < 0.1 and late > 0.3 and early < late / 4:
+        return True
+    return None if late > 0.3 and (early < late / 4 or (counts and share < 0.3)) else False
 
 
 def _refuse_other_tables(sample: list[np.ndarray], free: list[int], source: Source) -> None:
@@ -179,8 +210,12 @@ def _chance_loops(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def _counts_rows(column: np.ndarray) -> bool:
-    if column.dtype == object or len(column) < 3 or column[0] not in (0, 1):
-        return False
+    return (
+        column.dtype != object and len(column) > 2 and column[0] in (0, 1) and _steps_by_one(column)
+    )
+
+
+def _steps_by_one(column: np.ndarray) -> bool:
     return column[-1] - column[0] == len(column) - 1 and bool(np.all(np.diff(column) == 1))
 
 

@@ -10,7 +10,7 @@ from .edge_columns import Columns, choose_columns
 from .records import Records, sides, two_sided_names
 from .source import Source, at_line, shown
 from .table import Table, read_table, table_of
-from .values import MISSING, integer, number_values, objects
+from .values import MISSING, integer, near_twins, number_cells, number_values, objects
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.I)
 _SNAP_COUNTS = re.compile(r"Nodes:\s*(\d{1,30}),?\s+Edges:\s*(\d{1,30})", re.I)
@@ -54,6 +54,7 @@ def _records(
     source.note(f"The nodes are in the columns {called[chosen[0]]} and {called[chosen[1]]}.")
     tails, heads = table.columns[chosen.source], table.columns[chosen.target]
     attributes = {}
+    nodes: list[object] | np.ndarray
     if bipartite:
         left, tails = _nodes([tails], sizes[:1], table, source)
         right, heads = _nodes([heads], sizes[1:], table, source)
@@ -62,8 +63,7 @@ def _records(
         attributes["side"] = sides(len(left), len(right))
         source.note(f"It is bipartite, with {len(left):,} and {len(right):,} nodes on its sides.")
     else:
-        distinct, ends = _nodes([tails, heads], sizes[:1], table, source)
-        nodes = distinct.tolist()
+        nodes, ends = _nodes([tails, heads], sizes[:1], table, source)
     data = {name: table.columns[k] for k, name in enumerate(names) if k not in chosen[:2]}
     records = Records(
         nodes, ends, lambda k: f"Line {table.line(k)}", data, attributes, positions=names
@@ -85,8 +85,7 @@ def _nodes(
     """The ids in order of appearance, and the cells as indices among them."""
     if len({column.dtype for column in columns}) > 1:
         columns = [_as_text(column) for column in columns]
-    codes, ids = number_values(np.column_stack(columns).reshape(-1))
-    codes = codes.reshape(-1, len(columns))
+    codes, ids = number_cells(columns)
     if ids.dtype == object:
         _check_ids(ids.tolist(), codes, table, source)
     elif declared and len(ids) < declared[0] and 1 <= ids.min() <= ids.max() <= declared[0]:
@@ -105,34 +104,37 @@ def _as_text(column: np.ndarray) -> np.ndarray:
 def _check_ids(ids: list[str], codes: np.ndarray, table: Table, source: Source) -> None:
     """Refuse what stands in a column of nodes and is none: a gap, a total, the header again."""
 
-    def line(index: int) -> int:
-        return table.line(int(np.argmax((codes == index).any(axis=1))))
+    def row(name: str) -> int:
+        return int(np.argmax((codes == ids.index(name)).any(axis=1)))
 
-    numbers = sum(integer(name) is not None for name in ids[:1000])
-    numbered = numbers > min(len(ids), 1000) / 2
-    header = set(table.header or ()) - {""}
-    for index, name in enumerate(ids):
-        if not name or name in ("#N/A", "#REF!", "-") or (numbered and name.lower() in MISSING):
+    def refuse(name: str, problem: str) -> Exception:
+        return at_line(table.line(row(name)), problem)
+
+    numbered = sum(name.isdecimal() for name in ids[:1000]) > min(len(ids), 1000) / 2
+    others = [name for name in ids if not name.isdecimal()]
+    header = {name for name in (table.header or ())[:100] if len(name) > 1}
+    for name in others:
+        if name in ("", "#N/A", "#REF!", "-") or (numbered and name.lower() in MISSING):
             found = f"{name!r} stands for a missing node" if name else "a node is missing"
-            raise at_line(line(index), f"{found}. Each row needs two. Mend or delete the row.")
+            raise refuse(name, f"{found}. Each row needs two. Mend or delete the row.")
         if "\n" in name:
-            raise at_line(line(index), f"the node {shown(name)} runs over the end of the line.")
-        if (
-            name in header
-            and len(name) > 1
-            and set(map(ids.__getitem__, codes[np.argmax((codes == index).any(axis=1))])) <= header
-        ):
-            raise at_line(line(index), "this row repeats the header. Delete it.")
+            raise refuse(name, f"the node {shown(name)} runs over the end of the line.")
+        if name in header and header.issuperset(ids[k] for k in codes[row(name)]):
+            raise refuse(name, "this row repeats the header. Delete it.")
     for index in codes[-1].tolist():
         if _TOTAL.fullmatch(ids[index]) and not np.any(codes[:-1] == index):
-            raise at_line(line(index), "this is a row of totals, not an edge. Delete it.")
-    odd = (
-        next((k for k, name in enumerate(ids) if integer(name) is None), None) if numbered else None
-    )
-    if odd is not None:
-        source.note(
-            f"The ids are text, since {shown(ids[odd])} (line {line(odd)}) is no plain integer."
+            raise refuse(ids[index], "this is a row of totals, not an edge. Delete it.")
+    stray = len(others) == 1 and len(ids) > 20 and np.sum(codes == ids.index(others[0])) == 1
+    if stray and source.options.format is None:
+        raise refuse(
+            others[0],
+            f"{shown(others[0])} is the only node that is not a number. "
+            "Mend it, or give format='edge-table' to keep it.",
         )
+    if twins := near_twins(others):
+        source.note(f"The nodes {twins}")
+    if numbered and (odd := next((name for name in ids if integer(name) is None), None)):
+        source.note(f"The ids are text, since {shown(odd)} is no plain integer.")
 
 
 def _drop_size_row(table: Table, source: Source, chosen: Columns) -> None:

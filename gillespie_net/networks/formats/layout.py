@@ -57,7 +57,7 @@ def find_layout(source: Source, ids: Collection[str] = ()) -> Layout:
     separator = source.separator
     if lines and (declared := re.fullmatch(r'(?i)"?sep=(.)"?[,;\t]*', lines[0].text)):  # Excel's
         separator, lines = separator or declared[1], lines[1:]
-    separator = separator or find_separator([line.text for line in lines])
+    separator = separator or find_separator([_bare(line.text) for line in lines])
     pairs = [(line, cells) for line in lines if any(cells := split(_bare(line.text), separator))]
     if not pairs:
         raise InputError("It has no rows, only comments or empty lines.")
@@ -207,7 +207,7 @@ def _is_header(
     line: Line, row: list[str], below: list[list[str]], source: Source, ids: Collection[str]
 ) -> bool:
     if not below:
-        return _is_usual(row) and not any(cell in ids for cell in row)
+        return (not row[0] or _is_usual(row)) and not any(cell in ids for cell in row)
     labels = [other[0] for other in below]
     if not row[0] and all(row[1:-1]) and len(set(labels) - {""}) == len(labels):
         return True  # the corner of a matrix, or pandas' index

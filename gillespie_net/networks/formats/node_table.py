@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from .options import Column, Options
 from .records import find_column
 from .source import as_path, naming, open_source, shown
 from .table import read_node_table
-from .values import as_attribute, integer, objects
+from .values import as_attribute, integer, near_twins, objects
 
 _FILE_OPTIONS = ("encoding", "part", "separator", "comment", "header")
 
@@ -24,7 +24,7 @@ _FILE_OPTIONS = ("encoding", "part", "separator", "comment", "header")
 @dataclasses.dataclass
 class _NodeTable:
     columns: dict[str, np.ndarray]
-    place: Any  # turns the number of a row into words
+    place: Callable[[int], str]  # turns the number of a row into words
     from_file: bool
 
 
@@ -145,6 +145,9 @@ def _join(
     notes[0] += f" It gave the attributes {', '.join(map(repr, attributes)) or 'none'}."
     if replaced := [key for key in attributes if key in network.attributes]:
         notes.append(f"The node table replaced the attributes {', '.join(map(repr, replaced))}.")
+    for key, values in attributes.items():
+        if values.dtype == object and key != "label" and (twins := near_twins(values.tolist())):
+            notes.append(f"In {key!r}, {twins}")
     lacking = None
     if len(absent := np.flatnonzero(row < 0)):
         lacking = (

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._checks import InputError
 from ..._limits import check_limit
-from .records import Records, by_line, number_from_one, sides
+from .records import Records, by_line, node_number, sides
 from .separators import SPACES, split
 from .source import Source, at_line, shown
 from .values import as_attribute, as_number, objects
@@ -39,6 +39,8 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.n: int | None = None
+        self.first = 1  # Pajek counts from 1, and some other programs from 0
+        self.promised = 0  # how many records there should be when this section ends
         self.left = 0  # the size of the first side of a two-mode network
         self.labels: dict[int, str] = {}
         self.node_data: dict[str, list[str]] = {}
@@ -59,7 +61,7 @@ class _Reader:
             return
         self.finish(number)
         self.kind, self.cells, self.row = kind, 0, self.skip
-        rows = {"arcs": self.edge, "edges": self.edge, "matrix": self.matrix}
+        rows = {"arcs": self.edge, "links": self.edge, "edges": self.edge, "matrix": self.matrix}
         rows |= {"arcslist": self.neighbours, "edgeslist": self.neighbours}
         if kind == "vertices":
             self.declare(rest.split("%")[0].split(), number)
@@ -69,6 +71,8 @@ class _Reader:
             directed = not kind.startswith("edges") and not (kind == "matrix" and self.left)
             self.sections.append((len(self.lines), directed, relation))
             self.row = rows[kind]
+            if match[2] is None and rest.isdecimal() and len(rest) < 19:  # as in "*Edges 78"
+                self.promised = len(self.lines) + int(rest)
         elif kind in ("partition", "vector"):
             self.title = re.sub(r"(?i)\.(clu|vec)$", "", rest.strip('"')) or kind
             self.node_data[self.title] = []
@@ -89,6 +93,8 @@ class _Reader:
 
     def finish(self, number: int) -> None:
         """Check the section that ends here."""
+        if self.promised > len(self.lines):
+            self.source.check_count("edges", self.promised, len(self.lines))
         rows, columns = self.shape()
         if self.kind == "matrix" and self.cells != rows * columns:
             raise at_line(
@@ -103,15 +109,15 @@ class _Reader:
             raise at_line(number, "this row belongs to no section of edges.")
 
     def vertex(self, cells: list[str], number: int) -> None:
-        if 0 not in self.labels and cells[:1] == ["0"]:
-            raise at_line(number, "Pajek numbers its vertices from 1, and this one is 0.")
+        if not self.labels and cells[:1] == ["0"]:
+            self.first = 0
         index = self.index(cells[0] if cells else "", number)
         if index in self.labels:
-            raise at_line(number, f"vertex {index + 1} is declared twice. Is *Edges missing?")
+            raise at_line(number, f"vertex {cells[0]} is declared twice. Is *Edges missing?")
         self.labels[index] = cells[1] if cells[1:] else ""
 
     def index(self, text: str, number: int) -> int:
-        return number_from_one(text, self.n or 0, number)
+        return node_number(text, self.n or 0, number, self.first)
 
     def edge(self, cells: list[str], number: int) -> None:
         if cells and cells[0].endswith(":"):
@@ -163,7 +169,14 @@ class _Reader:
         ends = np.array(self.ends).reshape(-1, 2)
         place = by_line(np.array(self.lines))
         one_way = np.repeat(directed, lengths)
-        return Records(range(1, self.n + 1), ends, place, data, self.attributes(self.n), one_way)
+        return Records(
+            range(self.first, self.first + self.n),
+            ends,
+            place,
+            data,
+            self.attributes(self.n),
+            one_way,
+        )
 
     def attributes(self, n: int) -> dict[str, Any]:
         attributes = {}

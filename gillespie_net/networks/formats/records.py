@@ -97,11 +97,12 @@ def by_line(lines: Sequence[int] | np.ndarray) -> Callable[[int], str]:
     return lambda k: f"Line {lines[k]}"
 
 
-def number_from_one(text: str, count: int, line: int) -> int:
-    """The index of a node in a format that numbers its nodes from 1 to `count`."""
-    if not (text.isdecimal() and len(text) < 19 and 1 <= int(text) <= count):
-        raise at_line(line, f"{shown(text)} is not a node number from 1 to {count:,}.")
-    return int(text) - 1
+def node_number(text: str, count: int, line: int, first: int = 1) -> int:
+    """The index of a node in a format that numbers its `count` nodes."""
+    last = first + count - 1
+    if not (text.isdecimal() and len(text) < 19 and first <= int(text) <= last):
+        raise at_line(line, f"{shown(text)} is not a node number from {first} to {last:,}.")
+    return int(text) - first
 
 
 def sides(left: int, right: int) -> np.ndarray:

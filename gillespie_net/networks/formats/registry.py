@@ -69,8 +69,12 @@ def detect(source: Source) -> str:
     for name, format in FORMATS.items():
         if format.marked and format.recognise(source):
             return name
+    # The name helps with a file whose start is damaged, but not with a table that is misnamed.
+    plain = "\n" in source.head.strip() and not re.search(
+        r"(?i)[\[\]<>{}*=]|graph|creator", source.head
+    )
     for name, format in FORMATS.items():
-        if source.name.lower().endswith(format.endings):
+        if source.name.lower().endswith(format.endings) and not (plain and format.marked):
             return name
     for start, what in _FOREIGN.items():
         if re.match(start, source.head.lstrip(), re.I):

@@ -12,7 +12,7 @@ SPACES = " "
 """The separator that stands for any run of spaces and tabs."""
 
 NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
-_CELL = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]++)')
+_CELL = re.compile(r'"((?:[^"]|"")*+)"([^ \t]*+)|([^ \t]++)')
 _NUMBERS = re.compile(rf"[ \t]*+(?:{NUMBER.pattern})(?:[ \t]++(?:{NUMBER.pattern}))++\s*+", re.A)
 _DECIMAL_COMMA = re.compile(r"\s*+[^\s,]++ ++[^\s,]++(?: ++(?:-?\d++,\d++|[^\s,]++))++\s*+")
 
@@ -21,12 +21,17 @@ def split(line: str, separator: str) -> list[str]:
     """The cells of one line, without quotes and padding."""
     if '"' not in line:
         if separator == SPACES:
-            return line.split() if line.isascii() else re.findall(r"[^ \t]+", line)
-        if separator == "\t" and " " in line and "\t\t" not in line and _NUMBERS.fullmatch(line):
+            return (
+                line.split()
+                if line.isascii()
+                else [c.strip() for c in re.findall(r"[^ \t]+", line)]
+            )
+        if separator == "\t" and "\t" not in line and _NUMBERS.fullmatch(line):
             return line.split()  # a space has slipped in for a tab
         return [cell.strip() for cell in line.split(separator)]
     if separator == SPACES:
-        return [bare or quoted.replace('""', '"') for quoted, bare in _CELL.findall(line)]
+        found = _CELL.findall(line)
+        return [(bare or quoted.replace('""', '"') + rest).strip() for quoted, rest, bare in found]
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error:  # a cell of enormous length
@@ -49,7 +54,7 @@ def find_separator(lines: Sequence[str]) -> str:
         rows = [split(line, separator) for line in lines]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         rivals = sum(len(row) == 1 and count > 1 for row, count in zip(rows, spaced, strict=True))
-        if not widths:
+        if not widths or not any(separator in line for line in lines):
             continue
         width, even = widths.most_common(1)[0]
         named = any(len(row) == width and end_columns(row) for row in rows[:10])

@@ -18,6 +18,7 @@ from .options import Options
 from .workbook import sheet_as_text
 
 _FENCED = re.compile(rb"\A\s*```[^\n]*(\n.*\n)```\s*\Z", re.S)
+_FULL_WIDTH = re.compile(r'(?<![^\s,;|"])[０-９．]++(?![^\s,;|"])')
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "It is an old or a locked Excel workbook. Save it as .xlsx or .csv.",
     b"version https://git-lfs": "It is a Git LFS pointer, not the data. Run `git lfs pull`.",
@@ -115,19 +116,28 @@ def open_source(path: Path, options: Options, *, sheets: str = "edge|link|tie|co
     for start, problem in _OTHER_FILES.items():
         if data[:200].lstrip().lower().startswith(start):
             raise InputError(problem)
+    separator = options.separator
     if data.startswith(b"PK\x03\x04"):
         text, title = sheet_as_text(data, None if "zip" in archives else options.part, sheets)
         notes.append(f"Read the sheet {title!r}.")
         data, encoding, separator = to_utf8(text.encode(errors="replace"))[0], "xlsx", "\t"
     else:
-        (data, encoding), separator = _decoded(data, options.encoding), options.separator
-    if not data.isascii():  # an accent typed in two ways must not make two nodes
-        data = unicodedata.normalize("NFC", data.decode()).encode()
+        data, encoding = _decoded(data, options.encoding)
+    if not data.isascii():
+        data = _one_spelling(data.decode()).encode()
     if fenced := _FENCED.match(data):
         data = fenced[1]
     if not data or data.isspace():
         raise InputError("It is empty.")
     return Source(name, data, encoding, options, separator, notes)
+
+
+def _one_spelling(text: str) -> str:
+    """An accent or a number that was typed in two ways must not make two nodes."""
+    text = _FULL_WIDTH.sub(lambda number: unicodedata.normalize("NFKC", number[0]), text)
+    if " " not in text:  # copied from a web page
+        text = text.replace("\xa0", " ")
+    return unicodedata.normalize("NFC", text)
 
 
 def _decoded(data: bytes, encoding: str | None) -> tuple[bytes, str]:

@@ -211,6 +211,9 @@ def _with_pandas(data: bytes, layout: Layout, floats: bool) -> list[np.ndarray] 
         k: _kind(cells, floats and k > 1, not padded_numbers)
         for k, cells in enumerate(zip(*layout.sample, strict=True))
     }
+    # Older versions are a last digit off now and then, unless they are asked not to be.
+    older = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact = {"float_precision": "round_trip"} if older else {}
     for dtype in (kinds, object):
         stream = io.BytesIO(data)
         stream.seek(layout.first.start)
@@ -223,8 +226,8 @@ def _with_pandas(data: bytes, layout: Layout, floats: bool) -> list[np.ndarray] 
                     dtype=dtype,
                     na_filter=False,
                     skipinitialspace=True,
-                    float_precision="round_trip" if np.float64 in kinds.values() else None,
                     engine="c",
+                    **exact,
                 )
             break
         except (ValueError, OverflowError, FloatingPointError, TypeError):
@@ -266,9 +269,10 @@ def _scan(data: bytes, layout: Layout) -> tuple[int, bool]:
         block = text[start : start + _BLOCK + 3]
         gap = block <= 32
         if layout.separator == SPACES:
-            count += np.count_nonzero((gap[:-1] > gap[1:])[:_BLOCK]) + (start == 0 and not gap[0])
+            count += int(np.count_nonzero((gap[:-1] > gap[1:])[:_BLOCK]))
+            count += start == 0 and not gap[0].item()
         else:
-            count += np.count_nonzero(block[:_BLOCK] == mark)
+            count += int(np.count_nonzero(block[:_BLOCK] == mark))
         # Where a cell starts with +, - or 0. These are few, so looking closer is cheap.
         before = gap | (block == mark) | (block == ord('"'))
         at = np.flatnonzero(before[:-2] & (block[1:-1] - np.uint8(43) <= 5)) + 1
@@ -276,7 +280,7 @@ def _scan(data: bytes, layout: Layout) -> tuple[int, bool]:
         zero = (one == ord("0")) & (two - np.uint8(ord("0")) <= 9)
         negative = (one == ord("-")) & (two == ord("0")) & (block.take(at + 2, mode="clip") != 46)
         padded = padded or bool(np.any(zero | negative | (one == ord("+"))))
-    return int(count), padded
+    return count, padded
 
 
 def _stripped(column: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._checks import InputError
 from ..._limits import check_limit
-from .records import Records, by_line, number_from_one, sides, two_sided_names
+from .records import Records, by_line, node_number, sides, two_sided_names
 from .source import Source, at_line, shown
 from .values import as_names, as_number, objects
 
@@ -64,7 +64,7 @@ class _Side:
 
     def index(self, word: str, line: int) -> int:
         if not self.embedded and (word.isdecimal() or word.casefold() not in self.known):
-            return number_from_one(word, self.size, line)
+            return node_number(word, self.size, line)
         return self.by_label(word, line)
 
     def by_label(self, word: str, line: int) -> int:
@@ -110,7 +110,7 @@ def read(source: Source) -> Records:
     labels = rows.labels
     if rows is not columns:
         pairs[:, 1] += rows.size
-        records.names = two_sided_names(records.names, columns.names())
+        records.names = two_sided_names(rows.names(), columns.names())
         records.attributes["side"] = sides(rows.size, columns.size)
         labels = rows.labels + columns.labels
     if len(labels) == len(records.names):
@@ -203,7 +203,7 @@ def _listed(
                 yield tail, columns.index(words[1], number), value, level, number
         else:
             if header.variant == "1b":  # a row for each node, which starts with its length
-                tail = number_from_one(str(row := row + 1), rows.size, number)
+                tail = node_number(str(row := row + 1), rows.size, number)
                 if words[0] != str(len(words) - 1):
                     raise at_line(number, f"this row should list {shown(words[0])} neighbours.")
             else:

@@ -1,18 +1,22 @@
 """Text from a file as ids, numbers and attribute values."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-NUMBER = re.compile(r"[+-]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][+-]?\d++)?", re.A)
+NUMBER = re.compile(r"[+-]?(?:\d++(?:\.\d*+|,\d++)?|\.\d++)(?:[eE][+-]?\d++)?", re.A)
 MISSING = frozenset(
     {"", "na", "n/a", "nan", "<na>", "null", "none", "#n/a", "#ref!", "#value!", "#div/0!"}
 )
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,18}", re.A)
 # How whole numbers leave pandas (7.0), numpy.savetxt (7.000e+00) and R (1e+05).
-_WHOLE = re.compile(r"(?:0|-?[1-9]\d{0,14})[.,]0++|\d(?:[.,]\d++)?[eE]\+(?:0?\d|1[0-4])", re.A)
+_WHOLE = re.compile(r"(?:0|-?[1-9]\d{0,14})(?:\.0*+|,0)|\d(?:[.,]\d++)?[eE]\+(?:0?\d|1[0-4])", re.A)
+_CODE = r"-?0\d|\d+[eE]\d+$|[+-]?\d{16,}$"
+_BLOCK = 2**15
 
 
 def integer(text: str) -> int | None:
@@ -32,6 +36,16 @@ def as_names(ids: Sequence[str]) -> list[Any]:
             return list(ids)
         names.append(value)
     return names if len(set(names)) == len(names) else list(ids)
+
+
+def near_twins(texts: Sequence[Any]) -> str | None:
+    """A remark on two values that differ only in case, width or a last period, if there are any."""
+    seen: dict[str, str] = {}
+    for text in islice((text for text in texts if isinstance(text, str)), 100_000):
+        other = seen.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
+        if other != text:
+            return f"{other!r} and {text!r} are spelt almost alike, and were kept apart."
+    return None
 
 
 def objects(values: Sequence[Any]) -> np.ndarray:
@@ -72,21 +86,8 @@ def as_attribute(values: Sequence[Any]) -> np.ndarray:
     return objects([None if text in ("", "NaN", "nan", "<NA>", "#N/A") else text for text in texts])
 
 
-_CODE = r"-?0\d|\d+[eE]\d+$|[+-]?\d{16,}$"
-
-
 def number_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A number for each distinct value, in order of appearance, and those values."""
-    if (
-        values.dtype.kind == "i"
-        and len(values)
-        and 0 <= values.min() <= values.max() < 4 * len(values) < 2**32
-    ):
-        first = np.full(int(values.max()) + 1, len(values), dtype=np.int32)
-        np.minimum.at(first, values, np.arange(len(values), dtype=np.int32))
-        distinct = values[np.sort(first[first < len(values)])]
-        first[distinct] = np.arange(len(distinct), dtype=np.int32)
-        return first[values], distinct
     if len(values) > 200_000:
         import pandas as pd
 
@@ -94,3 +95,29 @@ def number_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     seen: dict[Any, int] = {}
     codes = np.array([seen.setdefault(v, len(seen)) for v in values.tolist()], dtype=np.int64)
     return codes, np.fromiter(seen, dtype=values.dtype, count=len(seen))
+
+
+def number_cells(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """`number_values` for columns side by side, row after row."""
+    rows, unseen = len(columns[0]), np.iinfo(np.int32).max
+    dense = all(column.dtype.kind == "i" and column.min() >= 0 for column in columns)
+    top = max(int(column.max()) for column in columns) if dense else unseen
+    if top > min(4 * rows, unseen // 2):
+        codes, distinct = number_values(np.column_stack(columns).reshape(-1))
+        return codes.reshape(rows, -1), distinct
+    # Small integers can index a table, which is several times as fast as hashing them.
+    numbers = np.full(top + 1, unseen, dtype=np.int32)
+    codes = np.empty((rows, len(columns)), dtype=np.int32)
+    found, count = [], 0
+    for start in range(0, rows, _BLOCK):
+        cells = np.column_stack([column[start : start + _BLOCK] for column in columns]).ravel()
+        block = numbers.take(cells)
+        new = np.flatnonzero(block == unseen)
+        values, places = cells[new], new.astype(np.int32)
+        np.minimum.at(numbers, values, places)
+        found.append(values[numbers[values] == places])
+        numbers[found[-1]] = np.arange(count, count + len(found[-1]))
+        count += len(found[-1])
+        block[new] = numbers[values]
+        codes[start : start + _BLOCK] = block.reshape(-1, len(columns))
+    return codes, np.concatenate(found)
