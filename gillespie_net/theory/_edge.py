@@ -16,6 +16,8 @@ from ..models.laws import Floats
 from ..scenario import Scenario
 from . import _scope
 
+_MOST_LENGTHS = 20_000
+
 
 @dataclass(frozen=True)
 class Edge:
@@ -54,6 +56,11 @@ class Edge:
         """The transmissibility for each length of the period, and the chance of that length."""
         if self.period == Exponential(0) or self.delay == Exponential(0):
             return np.array([float(self.delay != Exponential(0))]), np.ones(1)
+        # Lengths by which a contact is all but certain can be taken together.
+        horizon = min(float(law._time_at(np.array([30.0]))[0]) for law in (self.delay, self.period))
+        if self.dt and not isinstance(self.period, Fixed) and horizon < _MOST_LENGTHS * self.dt:
+            ages = self.dt * np.arange(horizon / self.dt + 2)
+            return self._contact_by(ages + self.dt), -np.diff(self.still_infectious(ages), append=0)
         lengths, shares = _mappings._lengths(self.period, self.dt)
         chances = self._contact_by(lengths)
         if self.dt is None and (instant := 1 - float(self.period.survival(0.0))) > 0:

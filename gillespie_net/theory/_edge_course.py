@@ -204,9 +204,7 @@ class SteppedCourse:
     def _is_over(self, x: float, earlier: float) -> bool:
         """Whether transmission has ended: x is at its end, or has come to rest just short of it."""
         short = 1 - x / self._final
-        self._over = short < 1e-10 or (
-            short < (1e-5 if self._edge.dt else 1e-3) and x - earlier < 1e-12 * x
-        )
+        self._over = short < 1e-10 or (short < 1e-3 and x - earlier < 1e-12 * x)
         return self._over
 
     def _out_of_reach(self, wanted: float) -> bool:

@@ -98,4 +98,4 @@ def _node_chances(
         yield states.index(start.compartment), chances
     yield states.index(model.susceptible), np.maximum(free - per_draw * drawn, 0)
     for index, campaign in enumerate(later):
-        yield len(states) + index, _doses.dose_chances(campaign, network, seed)
+        yield len(states) + index, 1 - _doses.unprotected([campaign], network, seed)

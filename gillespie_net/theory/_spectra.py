@@ -32,13 +32,15 @@ def non_backtracking_radius(graph: csr_array, *, directed: bool) -> float:
     graph = _without_leaves(graph)
     if graph.nnz == 0:
         return 0.0
-    # A tree has the eigenvalue 0, and a component with one cycle has 1.
-    _, component = csgraph.connected_components(graph, connection="strong")
-    degrees = graph.sum(axis=1)
-    cycles = np.bincount(component, degrees / 2 - 1) + 1
-    if cycles.max() < 2:
-        return float(cycles.max())
-    keep = cycles[component] >= 2
+    degrees, keep = graph.sum(axis=1), np.ones(graph.shape[0], dtype=bool)
+    if degrees.mean() < 2.1:
+        # A tree has the eigenvalue 0, and a component with one cycle has 1. The search cannot
+        # start among too many of those.
+        _, component = csgraph.connected_components(graph, connection="strong")
+        cycles = np.bincount(component, degrees / 2 - 1) + 1
+        if cycles.max() < 2:
+            return float(cycles.max())
+        keep = cycles[component] >= 2
     # The Ihara–Bass identity brings the matrix down from arcs to nodes.
     return _largest_root(induced(graph, keep), degrees[keep] - 1)
 

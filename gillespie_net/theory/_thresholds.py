@@ -85,7 +85,7 @@ def thresholds(
 
     Args:
         network: A network, a function of `rng` that makes one, or a `Scenario`, whose network
-            and immunisation are then used.
+            and immunisation are then used. Its disease and first cases play no part.
         immunisation: Campaigns before the outbreak. The two thresholds that rest on degrees use
             each node's chance of a dose. The two eigenvalues are those of the graph that is left
             after one draw.
@@ -99,7 +99,7 @@ def thresholds(
     """
     seed = as_seed(rng)
     graph, campaigns = network_and_campaigns("thresholds", network, seed, ignore_weights)
-    campaigns += _as_campaigns(immunisation)
+    campaigns += as_campaigns(immunisation)
     return Thresholds({name: threshold(name, graph, campaigns, seed) for name in QUANTITIES})
 
 
@@ -113,6 +113,12 @@ def network_and_campaigns(
     _scope.check_no_quarantine(theory, subject)
     _scope.check_nothing_later(theory, subject)
     _scope.single_transmission(theory, subject)
+    if isinstance(subject.initial, Mapping) and set(subject.initial) - set(subject.model.infected):
+        _scope.refuse(
+            theory,
+            "nodes that start in other compartments than the infected ones",
+            "Describe those who are immune with gn.immunise.",
+        )
     network = subject._network_for(seed)
     if not _checks.flag("ignore_weights", ignore_weights) and network.weighted:
         _scope.refuse(
@@ -139,9 +145,7 @@ def threshold(name: str, network: Network, campaigns: list[Immunisation], seed: 
 
     from . import _spectra
 
-    keep, rng = np.ones(network.n_nodes, dtype=bool), np.random.default_rng(seed)
-    for campaign in campaigns:
-        keep[campaign.choose(network, rng=rng)] = False
+    keep = _doses.draw_unprotected(campaigns, network, np.random.default_rng(seed))
     radius = _spectra.adjacency_radius if name == "spectral" else _spectra.non_backtracking_radius
     return _ratio(1.0, radius(_spectra.induced(_matrix(network), keep), directed=network.directed))
 
@@ -170,7 +174,8 @@ def _ratio(top: float, bottom: float) -> float:
     return math.inf if bottom <= 0 else float(top / bottom)
 
 
-def _as_campaigns(given: Any) -> list[Immunisation]:
+def as_campaigns(given: Any) -> list[Immunisation]:
+    """None, one or several campaigns before the outbreak, as a list."""
     campaigns = list(given) if isinstance(given, Iterable) else [given] * (given is not None)
     for campaign in campaigns:
         if not isinstance(campaign, Immunisation) or campaign.time > 0:
