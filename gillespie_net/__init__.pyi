@@ -1,10 +1,10 @@
-from . import networks, plot, reference, studies, theory
+from . import experiments, networks, plot, reference, studies, theory
 from ._checks import InputError
 from ._limits import limits
 from ._version import __version__
 from .clocks import Continuous, Discrete
 from .engine import Simulation, simulate
-from .experiments import compare, ensemble, estimate_threshold, sweep
+from .experiments import compare, ensemble, estimate_threshold, load, sweep
 from .interventions import Distancing, Immunisation, Quarantine, immunise, quarantine
 from .models import (
     MSEIR,
@@ -30,6 +30,7 @@ from .models import (
 from .networks import Network, read_network
 from .results import Result
 from .scenario import Scenario
+from .storage import read_scenario, save, write_csv, write_scenario
 
 __all__ = [
     "MSEIR",
@@ -65,15 +66,21 @@ __all__ = [
     "compare",
     "ensemble",
     "estimate_threshold",
+    "experiments",
     "immunise",
     "limits",
+    "load",
     "networks",
     "plot",
     "quarantine",
     "read_network",
+    "read_scenario",
     "reference",
+    "save",
     "simulate",
     "studies",
     "sweep",
     "theory",
+    "write_csv",
+    "write_scenario",
 ]

@@ -195,17 +195,19 @@ def _lengths(period: Law, dt: float | None) -> tuple[Floats, Floats]:
         return np.array([length]), np.ones(1)
     with np.errstate(all="ignore"):
         longest = float(period._time_at(np.array([30.0]))[0])
-        whole = hasattr(getattr(period, "distribution", None), "pmf")
-        if dt is None and whole:
-            dt = 1.0
         if dt is not None and longest / dt < 20_000:
             ends = dt * np.arange(1, longest / dt + 2)
             shares = -np.diff(period.survival(ends * (1 + SAME_TIME)), prepend=1.0)
             return ends[shares > 0], shares[shares > 0] / shares.sum()
         # The trapezoid rule in the logarithm of the cumulative hazard.
-        hazards = np.exp(np.linspace(-30, 3.6, 2_000 if dt is None else 20_000))
+        has_jumps = hasattr(getattr(period, "distribution", None), "pmf")
+        hazards = np.exp(np.linspace(-30, 3.6, 20_000 if dt or has_jumps else 2_000))
         shares = hazards * np.exp(-hazards)
         lengths = period._time_at(hazards)
+    if has_jumps:
+        lengths = np.unique(lengths)
+        shares = -np.diff(period.survival(lengths), prepend=1.0)
+        lengths, shares = lengths[shares > 0], shares[shares > 0]
     if dt is not None:
         lengths = np.maximum(np.ceil(lengths / dt * (1 - SAME_TIME)), 1) * dt
     return lengths, shares / shares.sum()
