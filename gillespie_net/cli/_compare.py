@@ -62,8 +62,7 @@ def compare(flags: Flags) -> Report:
     from ._scenario import parsed, scenario_of
 
     def listed(name: str) -> list[Any]:
-        parts = (parsed(name, text, _specs.items) for text in flags.get(name, ()))
-        return [_specs.value(item) for part in parts for item in part]
+        return [x for text in flags.get(name, ()) for x in parsed(name, text, _specs.values)]
 
     known = (*options.MEASURES, "major_probability", "major_size")
     measures = [one_of("measure", name, known) for name in listed("measure")]

@@ -84,7 +84,7 @@ def panels(figure: Any, number: int = 1) -> list[Any]:
     from ..plot import COLOURS
 
     figure.set_size_inches(1.8 + 4.6 * number, 4.2)
-    row = list(figure.subplots(1, number, squeeze=False)[0])
+    row = list(figure.subplots(1, number, squeeze=False, gridspec_kw={"wspace": 0.06})[0])
     for ax in row:
         ax.set_prop_cycle(color=COLOURS)
         ax.spines[["top", "right"]].set_visible(False)

@@ -116,22 +116,26 @@ def _draw(figure: Any, ensembles: list[Any]) -> None:
     from .. import plot
     from ..plot._style import text
 
-    first = ensembles[0]
+    first, several = ensembles[0], len(ensembles) > 1
     axes = panels(figure, 2 if first.runs > 1 else 1)
-    bins = _common_bins(ensembles) if len(ensembles) > 1 else None
-    for part in ensembles:
-        shown = part if part.runs > 1 else part.replay(0)
-        # Outbreaks that die out at once would pull the curve of the others down.
-        some = {"outbreaks": "major"} if part.is_major.nunique() > 1 else {}
-        label = _clock_name(part.scenario.clock) if len(ensembles) > 1 else None
-        compartments = list(part.scenario.model.infectious) if label else None
-        plot.curves(shown, compartments=compartments, label=label, ax=axes[0], **some)
-        if first.runs > 1:
-            plot.final_sizes(part, bins=bins, label=label, ax=axes[1])
-        if some:
-            axes[0].set_title("Major outbreaks", fontsize="medium")
-            axes[1].set_title("All outbreaks", fontsize="medium")
     figure.suptitle(text(_heading(first.scenario)), fontsize="medium", wrap=True)
+    # Outbreaks that die out at once would pull the curve of the others down.
+    majors = [part.is_major for part in ensembles]
+    apart = all(each.any() for each in majors) and not all(each.all() for each in majors)
+    for ax, title in zip(axes, ("Major outbreaks", "All outbreaks") if apart else (), strict=False):
+        ax.set_title(title, fontsize="medium")
+    for part in ensembles:
+        label = _clock_name(part.scenario.clock) if several else None
+        plot.curves(
+            part if part.runs > 1 else part.replay(0),
+            compartments=list(part.scenario.model.infectious) if several else None,
+            outbreaks="major" if apart else "all",
+            label=label,
+            ax=axes[0],
+        )
+        if part.runs > 1:
+            bins = _common_bins(ensembles) if several else None
+            plot.final_sizes(part, bins=bins, label=label, ax=axes[1])
 
 
 def _common_bins(ensembles: list[Any]) -> list[float]:

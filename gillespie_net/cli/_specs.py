@@ -120,7 +120,8 @@ def values(text: str) -> list[Any]:
             raise InputError("There are no values. Give some, as in 0.1,0.2,0.4.")
         return listed
     parts = [value(part) for part in text.split(":")]
-    if len(parts) != 3 or not isinstance(parts[2], int) or not 2 <= parts[2] <= 10**6:
+    numeric = len(parts) == 3 and not any(isinstance(part, str) for part in parts)
+    if not numeric or not isinstance(parts[2], int) or not 2 <= parts[2] <= 10**6:
         raise InputError("A range is START:STOP:COUNT, with 2 values or more, as in 0.1:0.5:5.")
     start, stop, count = parts
     if isinstance(stop - start, int) and (stop - start) % (count - 1) == 0:
