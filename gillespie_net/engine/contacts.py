@@ -17,10 +17,11 @@ import math
 
 import numpy as np
 
-from .barriers import claim, closed_until, passage
-from .layout import CONTACT, EXPONENTIAL, INFECTION, NEVER, NOBODY, Graph, Laws, Plan, Rules, Run
-from .machine import bits_of, inline, subroutine
-from .queue import Event, Queue, push
+from .barriers import closed_until, passage
+from .layout import EXPONENTIAL, IN_CHAIN, NEVER, UNCOUNTED, Graph, Laws, Plan, Rules, Run
+from .machine import bits_of, inline, prefetch, subroutine
+from .outbox import post
+from .queue import Event, Queue
 from .streams import (
     BURST,
     EDGE,
@@ -36,8 +37,6 @@ from .streams import (
 )
 from .waits import after_hazard, hazard_by, just_after, last_moment
 
-_IN_CHAIN = 0x8000
-_UNCOUNTED = 0x7FFF  # this contact on the edge, or any later one
 _BLOCK = 2.0  # a chain is drawn in independent blocks with this many contacts on average
 
 
@@ -72,8 +71,9 @@ def draw_contacts(plan: Plan, run: Run, queue: Queue, now: float, case: int, rou
             not graph.rates.size
             or uniform(draw(key, place + 2)) * top_rate < graph.rates[route, first + offset]
         ):
-            target = np.int64(graph.targets[first + offset])
-            _offer(plan, run, queue, Event(time, CONTACT, target, case, route, 0, offset))
+            nth = _number(plan, run, offset, time)
+            if nth:
+                post(plan, run, queue, time, case, route, first + offset, nth)
         place += 3
 
 
@@ -92,36 +92,31 @@ def handle_contact(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
             infects = True
         elif chance > 0:
             infects = _gets_through(plan, run, event, chance)
-    if event.tag & _IN_CHAIN and (route.reopens or not infects):
+    if event.tag & IN_CHAIN and (route.reopens or not infects):
         _continue_chain(plan, run, queue, event, blocked_until)
     return infects
 
 
 @inline
-def _offer(plan: Plan, run: Run, queue: Queue, contact: Event) -> None:
-    """Queue a contact that has just been drawn, if it can matter."""
-    time, _, target, case, route, tag, offset = contact
+def _number(plan: Plan, run: Run, offset: int, time: float) -> int:
+    """Which contact on its edge a new one is, or 0 if the edge has one in that instant already."""
     if plan.rules.first_contact_wins:
-        # The outcome is known now. A node that is not open has a `since` in the past.
-        if time <= run.nodes[target].since and claim(
-            run, time, target, case, plan.routes[route].new
-        ):
-            push(queue, Event(time, INFECTION, target, NOBODY, 0, 0, 0))
-        return
+        return 1  # no later one is ever judged
     use = run.arc_use[offset]
-    is_new = use.draft != run.tally.draft
-    if not is_new and use.last == time:
-        return  # an edge makes at most one contact in an instant
+    is_first = use.draft != run.tally.draft
+    if not is_first and use.last == time:
+        return 0
     use.draft, use.last = run.tally.draft, time
-    use.contacts = 1 if is_new else use.contacts + 1
-    if time > closed_until(plan, route, run.nodes[target]):
-        push(queue, Event(time, CONTACT, target, case, route, tag | use.contacts, offset))
+    use.contacts = 1 if is_first else use.contacts + 1
+    return use.contacts
 
 
 @subroutine
 def _start_chains(plan: Plan, run: Run, queue: Queue, now: float, case: int, route: int) -> None:
     first, last = plan.graph.offsets[case], plan.graph.offsets[case + 1]
     run.tally.work += (last - first) >> 2
+    for arc in range(first, min(last, first + 64)):
+        prefetch(run.nodes, plan.graph.targets[arc])
     for offset in range(last - first):
         target = np.int64(plan.graph.targets[first + offset])
         if plan.rules.first_contact_wins:
@@ -133,8 +128,8 @@ def _start_chains(plan: Plan, run: Run, queue: Queue, now: float, case: int, rou
         if after < run.nodes[case].leaves:
             time = _next_in_chain(plan, run, case, route, offset, after)
             if time < NEVER:
-                contact = Event(time, CONTACT, target, case, route, _IN_CHAIN, offset)
-                _offer(plan, run, queue, contact)
+                tag = IN_CHAIN | _number(plan, run, offset, time)
+                post(plan, run, queue, time, case, route, first + offset, tag)
 
 
 @subroutine
@@ -144,8 +139,8 @@ def _continue_chain(plan: Plan, run: Run, queue: Queue, last: Event, blocked_unt
     if after < run.nodes[case].leaves:
         time = _next_in_chain(plan, run, case, route, offset, after)
         if time < NEVER:
-            tag = min(tag + 1, _IN_CHAIN | _UNCOUNTED)
-            push(queue, Event(time, CONTACT, target, case, route, tag, offset))
+            tag = min(tag + 1, IN_CHAIN | UNCOUNTED)
+            post(plan, run, queue, time, case, route, plan.graph.offsets[case] + offset, tag)
 
 
 @inline
@@ -216,9 +211,9 @@ def _gets_through(plan: Plan, run: Run, contact: Event, chance: float) -> bool:
         coin = uniform(draw(stream(run.tally, target, 0, THINNING), int(now)))
         return coin * -math.expm1(-rules.top_hazard) < chance * -math.expm1(-hazard)
     # The coin belongs to the edge's nth contact, not to its time, so that both clocks share it.
-    nth = tag & _UNCOUNTED
+    nth = tag & UNCOUNTED
     key = draw(stream(run.tally, case, node.episode, THINNING + PER_INDEX * route), offset)
-    return uniform(draw(key, nth if nth < _UNCOUNTED else bits_of(now))) < chance
+    return uniform(draw(key, nth if nth < UNCOUNTED else bits_of(now))) < chance
 
 
 @inline

@@ -20,7 +20,7 @@ from .plan import first_tick, last_tick
 
 
 def make_job(scenario: Scenario, network: Network, seeds: ArrayLike, times: Sequence = ()) -> Job:
-    """Runs with these seeds. With immunisation there may be only one, as each has its own orders."""
+    """Runs with these seeds. With immunisation only one, since each has its own orders."""
     seeds = np.array(seeds, np.int64)
     ticks = np.array([last_tick(scenario.clock, t) * (1 + SAME_TIME) for t in times], float)
     return Job(

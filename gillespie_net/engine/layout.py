@@ -21,6 +21,9 @@ IMMUNISATION = 3
 EXPIRY = 4
 ACTION = 5  # plus the policy's index: a case acts, or a round is held
 
+# A contact's tag is its number on the edge, up to UNCOUNTED, plus IN_CHAIN: see contacts.py.
+UNCOUNTED, IN_CHAIN = 0x7FFF, 0x8000
+
 
 def _record(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
@@ -173,6 +176,7 @@ STAY = _record(
 )
 # The contacts so far on each arc of the case whose contacts are being drawn.
 ARC_USE = _record(draft="i8", last="f8", contacts="i8")
+POSTED = _record(time="f8", arc="u8", case="u4", target="u4", tag="u2", route="u1")
 LOGGED = np.dtype([("time", "f8"), ("node", "i4"), ("source", "i4"), ("old", "u1"), ("new", "u1")])
 
 TALLY = _record(
@@ -200,6 +204,8 @@ TALLY = _record(
     stayed="i8",
     cases="i8",
     logged="i8",
+    posted="i8",
+    earliest_posted="f8",
     # Counters that tell one draft of contacts, or one search for a ring, from all earlier ones.
     draft="i8",
     occasion="i8",
@@ -225,6 +231,8 @@ class Run(NamedTuple):
     stayed: Array  # the nodes that have been sent to quarantine
     cases: Array  # every infectious node, and some that were; kept only for rounds
     arc_use: Array  # ARC_USE
+    outbox: Array  # POSTED
+    useful: Array  # places in the outbox
     exposure: Array  # [route, node]: how far a case in a crowd is along its contact process
     exhausted: Array  # by route: whether no one in the crowd can ever be infected by it again
     log: Array  # LOGGED

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .barriers import closed_until, passage
+from .by_reference import by_reference
 from .crowds import can_reach_anyone
 from .disease import progression_holds
 from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NEVER, NOBODY, PROGRESSION, Job, Plan, Run
@@ -96,6 +97,11 @@ def finish(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
 @kernel
 def move_events(run: Run, old: Queue, new: Queue) -> None:
     """Move all events to an empty queue, but for those that have been overtaken."""
+    _move_events(by_reference(run), by_reference(old), by_reference(new))
+
+
+@inline
+def _move_events(run: Run, old: Queue, new: Queue) -> None:
     while has_event(old, NEVER):
         event = pop(old)
         if (event.kind != PROGRESSION or progression_holds(run, event)) and (

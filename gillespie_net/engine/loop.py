@@ -3,14 +3,16 @@
 import numpy as np
 
 from .barriers import claim
+from .by_reference import by_reference
 from .contacts import handle_contact
 from .crowds import handle_crowd_contact
 from .disease import enter, progression_holds
 from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NOBODY, PROGRESSION, Job, Plan, Run
 from .lifecycle import begin, count_heads, finish, give_orders
-from .machine import inline, kernel, prefetch
+from .machine import inline, kernel, prefetch, subroutine
+from .outbox import clear_until, deliver
 from .policies import handle_action
-from .queue import Event, Queue, has_event, instant_is_over, node_ahead, pop, push
+from .queue import Event, Queue, fresh_events, has_event, instant_is_over, node_at, pop, push
 from .stays import handle_expiry, release
 
 # Why the kernel has returned.
@@ -25,6 +27,13 @@ _STAYS_PUT = -1
 @kernel
 def advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: bool) -> int:
     """Go on with the job. With `pause`, stop its run at `until` and leave it as it is."""
+    return _advance(
+        by_reference(plan), by_reference(run), by_reference(queue), by_reference(job), until, pause
+    )
+
+
+@subroutine
+def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: bool) -> int:
     tally = run.tally
     tally.work = 0
     while tally.run < len(job.seeds):
@@ -34,14 +43,21 @@ def advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: b
             give_orders(run, queue, job)
         is_sample = tally.sample < len(job.times)
         stop = min(job.times[tally.sample] if is_sample else until, plan.rules.horizon)
-        while has_event(queue, stop):
-            if tally.work + tally.logged >= CHUNK:
+        while True:
+            if not has_event(queue, clear_until(run, stop)):
+                if not tally.posted:
+                    break
+                deliver(plan, run, queue)
+            elif tally.work + tally.logged >= CHUNK:
                 return BUSY
-            if queue.head.size > queue.head.room:
+            elif queue.head.size > queue.head.room:
                 return QUEUE_FULL
-            tally.work += 1
-            prefetch(run.nodes, node_ahead(queue, 4))
-            _handle(plan, run, queue, pop(queue))
+            else:
+                for place in range(fresh_events(queue)):
+                    prefetch(run.nodes, node_at(queue, place))
+                    prefetch(plan.graph.offsets, node_at(queue, place))
+                tally.work += 1
+                _handle(plan, run, queue, pop(queue))
         if is_sample:
             count_heads(plan, run, job)
         elif pause:

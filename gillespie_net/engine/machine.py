@@ -2,18 +2,17 @@
 
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from .._jit import F, compiled
+from .parts import PART_OPTIONS
 
 # The kernel allocates nothing, so numba's reference counting is switched off. It would cost an
 # atomic instruction for each array in each call.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
 
 
 def kernel(function: F) -> F:
@@ -23,12 +22,12 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A function that is compiled into each of its callers."""
-    return numba.njit(forceinline=True, **_INTERNAL)(function)
+    return register_jitable(forceinline=True, **PART_OPTIONS, **_OPTIONS)(function)
 
 
 def subroutine(function: F) -> F:
     """A function off the common path, which is compiled once and called."""
-    return numba.njit(**_INTERNAL)(function)
+    return register_jitable(**PART_OPTIONS, **_OPTIONS)(function)
 
 
 def _instruction(signature: Any, emit: Any) -> Any:

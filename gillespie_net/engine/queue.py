@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .layout import Array, Record
-from .machine import bits_of, highest_bit, inline, lowest_bit, subroutine
+from .machine import bits_of, highest_bit, inline, lowest_bit, prefetch, subroutine
 
 _BUCKETS = 9 * 256  # by kind for the time `base` itself, and by value for each of its 8 bytes
 _CHUNK = 16  # a bucket is a linked list of chunks of this many slots
 _SMALL = 32  # the largest bucket that is sorted
-_FRONT = 2 * _SMALL
+_FRONT = 4 * _SMALL
 
 _SLOT = np.dtype([("time", "f8"), ("who", "i8"), ("what", "i8")])
 _BUCKET = np.dtype([("first", "i8"), ("end", "i8"), ("size", "i8"), ("earliest", "f8")])
@@ -68,7 +68,7 @@ def make_queue(room: int, surge: int) -> Queue:
         np.zeros(_BUCKETS, _BUCKET),
         np.zeros(_BUCKETS // 64, np.int64),
         np.empty(chunks * _CHUNK, _SLOT),
-        np.empty(chunks, np.int64),
+        np.zeros(chunks, np.int64),
     )
 
 
@@ -122,9 +122,15 @@ def instant_is_over(queue: Queue, now: float) -> bool:
 
 
 @inline
-def node_ahead(queue: Queue, steps: int) -> int:
-    """The node of an event that is probably `steps` after the next one, for prefetching."""
-    return queue.front[(queue.head.front_start + steps) % _FRONT].who & 0xFFFFFFFF
+def fresh_events(queue: Queue) -> int:
+    """How many events have just been sorted into the front, whose nodes are worth prefetching."""
+    return queue.head.front_end if queue.head.front_start == 0 else 0
+
+
+@inline
+def node_at(queue: Queue, place: int) -> int:
+    """The node of one of those events."""
+    return queue.front[place].who & 0xFFFFFFFF
 
 
 @subroutine
@@ -218,36 +224,40 @@ def _take(queue: Queue, index: int) -> None:
 
 @subroutine
 def _fill_front(queue: Queue, until: float) -> bool:
-    """Open buckets until the front has events, but none that starts after `until`."""
+    """Open buckets until the front has some events, but none that starts after `until`."""
     head = queue.head
     head.front_start = head.front_end = 0
-    while head.front_end == 0:
-        if head.words_in_use == 0:
-            return False
+    while head.front_end < _SMALL and head.words_in_use:
         index = _lowest_bucket(queue)
         bucket = queue.buckets[index]
-        if bucket.earliest > until:
-            return False
-        head.base = bucket.earliest
         size, chunk = bucket.size, bucket.first
-        # The events of one instant and kind are in order already, and are taken bit by bit.
-        left = min(size, _SMALL) if index < 256 else size
-        is_small = left <= _SMALL
+        is_instant = index < 256  # in order already, and taken bit by bit
+        goes_to_front = is_instant or size <= _SMALL
+        # `base` must stay at or before every event, in the front too.
+        if bucket.earliest > until or (head.front_end and not goes_to_front):
+            break
+        if not goes_to_front:
+            head.base = bucket.earliest
+        left = min(size, 2 * _SMALL) if is_instant else size
         if left == size:
             _take(queue, index)
         else:
             bucket.size -= left
         while left > 0:
+            following = queue.next_chunk[chunk]
+            for place in range(0, _CHUNK, 2):
+                prefetch(queue.slots, following * _CHUNK + place)
             for place in range(chunk * _CHUNK, chunk * _CHUNK + min(left, _CHUNK)):
                 slot = queue.slots[np.uint64(place)]
-                if is_small:
+                if goes_to_front:
                     _insert(queue, slot.time, slot.who, slot.what)
                 else:
                     _file(queue, slot.time, slot.who, slot.what)
-            following = queue.next_chunk[chunk]
             queue.next_chunk[chunk], head.spare_chunk = head.spare_chunk, chunk
             chunk, left = following, left - _CHUNK
         bucket.first = chunk
-        is_sorted = is_small and index >= 256
-        head.front_until = queue.front[head.front_end - 1].time if is_sorted else -1.0
-    return True
+        if is_instant:
+            head.front_until = -1.0
+            break
+        head.front_until = queue.front[head.front_end - 1].time if goes_to_front else -1.0
+    return head.front_end > 0

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from .layout import Record
-from .machine import inline
+from .machine import inline, subroutine
 
 # The purposes. Routes and policies add their index, shifted past these.
 LEAVING, BRANCHING, BURST, EDGE, STEP, THINNING, TIE = range(7)
@@ -51,7 +51,34 @@ def below(bits: Bits, n: int) -> int:
     return int(uniform(bits) * n)
 
 
+def _ziggurat() -> np.ndarray:
+    """The widths of 256 layers of equal area that cover exp(-x), from the bottom up, and 0."""
+    area = (_TAIL + 1) * math.exp(-_TAIL)
+    widths = [_TAIL + 1, _TAIL]
+    while len(widths) < 256:
+        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
+    return np.array([*widths, 0.0])
+
+
+_TAIL = 7.69711747013104972  # where the tail must start for the top layer to end at 0
+_WIDTHS = _ziggurat()
+
+
 @inline
 def exponential(bits: Bits) -> float:
-    """An exponential number of mean 1, above 0."""
-    return -math.log((np.int64(bits >> Bits(12)) + 0.5) * 2.0**-52)
+    """An exponential number of mean 1, by the ziggurat method: 98% need no logarithm."""
+    layer = bits & Bits(255)
+    x = uniform(bits) * _WIDTHS[layer]
+    return x if x < _WIDTHS[layer + Bits(1)] else _exponential_at_edge(bits, x)
+
+
+@subroutine
+def _exponential_at_edge(bits: Bits, x: float) -> float:
+    # Negative places, since `bits` may also be the key of a stream.
+    layer, coin = np.int64(bits & Bits(255)), uniform(draw(bits, -2))
+    if layer == 0:
+        return _TAIL - math.log1p(-coin)
+    low, high = math.exp(-_WIDTHS[layer]), math.exp(-_WIDTHS[layer + 1])
+    if low + coin * (high - low) < math.exp(-x):
+        return x
+    return -math.log1p(-uniform(draw(bits, -3)))  # rejected: any fresh draw will do

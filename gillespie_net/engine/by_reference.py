@@ -1,0 +1,60 @@
+"""Named tuples that the kernel's functions pass as one pointer.
+
+numba passes a tuple of arrays field by field, which for a plan is some 200 words in every call.
+That makes both the compiler and the kernel several times slower. A reference reads like the tuple
+that it points to, and lives as long as the function that made it.
+"""
+
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import intrinsic, lower_getattr_generic, models, register_model
+
+
+class _Reference(types.Type):
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"reference({target})")
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple]:
+        return f"reference_{self.target.instance_class.__name__}", ()
+
+    def field(self, name: str) -> tuple[int, Any]:
+        """A field's position and type. A tuple within the tuple is a reference too."""
+        position = self.target.fields.index(name)
+        kind = self.target[position]
+        return position, _Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
+
+
+@register_model(_Reference)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Reference) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = _Reference
+
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+        return kind.field(name)[1] if name in kind.target.fields else None
+
+
+@lower_getattr_generic(_Reference)
+def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
+    position, field_kind = kind.field(name)
+    address = cgutils.gep_inbounds(builder, pointer, 0, position)
+    return address if isinstance(field_kind, _Reference) else builder.load(address)
+
+
+@intrinsic
+def by_reference(typing_context: Any, value: Any) -> Any:
+    """A reference to a copy of the named tuple `value`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return cgutils.alloca_once_value(builder, args[0])
+
+    return _Reference(value)(value), emit
