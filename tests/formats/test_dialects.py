@@ -89,6 +89,17 @@ FILES = {
     "networkx edge list": ("1 2 {}\n2 3 {'weight': 2, 'a': 'b c'}\n3 4 {}\n", 4, PATH),
     "adjacency list": ("1 2\n2 3 1\n3 4 2\n4\n5\n6\n", 6, PATH),
     "adjacency list with colons": ("1: 2\n2: 1 3\n3: 2 4\n4:\n", 4, PATH),
+    "a survey of friends": (
+        "id,pal1,pal2\n1,2,3\n2,3,4\n3,NA,NA\n4,1,2\n5,,\n",
+        5,
+        "1-2 1-3 2-3 2-4 1-4",
+    ),
+    "all pairs with strengths": (
+        "i,j,x\n1,2,.5\n1,3,0\n1,4,0\n2,3,2\n2,4,0\n3,4,0\n",
+        4,
+        "1-2 2-3",
+    ),
+    "spells": ("start_time,end_time,p,q\n1,2,1,2\n1,3,2,3\n2,3,3,4\n", 4, PATH),
     "matrix": ("0 1 0\n1 0 1\n0 1 0\n", 3, "0-1 1-2"),
     "weighted matrix": ("0 2 0 0\n0 0 3 0\n0 0 0 4\n0 0 0 0\n", 4, "0-1 1-2 2-3"),
     "matrix with labels": (",Ann,Bob,Cy\nAnn,0,1,0\nBob,1,0,1\nCy,0,1,0\n", 3, "Ann-Bob Bob-Cy"),
@@ -230,7 +241,7 @@ AMBIGUOUS = {
     "matrix or edges": ("0 1 5\n1 0 3\n2 1 0\n", {"format": "edge-table"}, 2),
     "comment or row": ("a,b\n#c,a\nb,c\n", {"comment": False}, 3),
     "ragged edges": ("a b\nb c 2\na c\nc d\n", {"format": "edge-table"}, 4),
-    "padded lists": ("a,b,c\nb,c,d\nc,d,\nd,e,a\n", {"format": "adjacency-list"}, 7),
+    "padded lists": ("a,b,c\nb,c,d\nc,d,e\nd,e,a\n", {"format": "adjacency-list"}, 8),
     "two modes": (",x,y,z\na,1,0,1\nb,0,1,0\n", {"bipartite": True}, 3),
     "two modes in a square": (",x,y,z\na,1,0,1\nb,0,1,0\nc,0,0,1\n", {"bipartite": True}, 4),
     "two ties": (
@@ -254,6 +265,12 @@ AMBIGUOUS = {
         "1,900,71,72\n1,920,72,73\n2,940,73,71\n2,980,71,72\n",
         {"source": 3, "target": 4},
         3,
+    ),
+    "two networks in a project": (
+        "*Network a\n*Vertices 2\n*Edges\n1 2\n*Network b\n*Vertices 3\n*Edges\n1 2\n2 3\n"
+        "*Partition c\n*Vertices 3\n1\n1\n2\n",
+        {"part": "a"},
+        1,
     ),
     "an unusual separator": ("1:2\n2:3\n", {"separator": ":"}, 2),
 }
@@ -289,6 +306,7 @@ DAMAGED = {
     "a node table": ("".join(f"{k}\t{'AB'[k % 2]}\tF\n" for k in range(100, 120)), "nodes="),
     "a cut matrix": ("0 1 0 0\n1 0 1 0\n0 1 0 1\n", "Line 3.*cut off"),
     "text in a matrix": (",a,b,c\na,0,1,0\nb,1,0,one\nc,0,1,0\n", "Line 3: 'one'"),
+    "lost line ends": ("1 2 " * 60_000, "Line 1.*line ends"),
     "NUL bytes": (b"1 2\n2 3\n\0\0\0\0", "Line 3.*NUL"),
     "a web page": ("<!DOCTYPE html>\n<html>", "web page"),
     "DOT": ("digraph G {\na -> b\nb -> c\n}", "DOT"),

@@ -3,15 +3,19 @@
 import re
 from array import array
 from collections import Counter
+from itertools import takewhile
 
 import numpy as np
 
+from .column_names import end_columns, is_generic
+from .layout import Layout
 from .records import Records, by_line
 from .separators import split
 from .source import Source
 from .table import layout_of
 from .values import NUMBER, as_names
 
+_PADDING = frozenset({"", "NA"})
 _COLON = re.compile(r"[^\s:,;]++[ \t]*+(?::|->)(?:[ \t]|$)")
 
 
@@ -23,7 +27,11 @@ def recognise(source: Source) -> bool:
     rows = layout.sample
     if all(_COLON.match(" ".join(row)) for row in rows) and "->" not in source.head:
         return True
-    if layout.header or len({row[0] for row in rows}) < len(rows):
+    if source.options.source is not None or len({row[0] for row in rows}) < len(rows):
+        return False
+    if _is_padded(layout):
+        return True
+    if layout.header:
         return False
     lengths = Counter(map(len, rows[:-1]))  # the last row may be cut off
     unusual = lengths.total() - max(lengths.values(), default=0)
@@ -34,6 +42,27 @@ def recognise(source: Source) -> bool:
     if all(row[0].isdecimal() for row in rows):
         return all(cell.isdecimal() for cell in further if cell)
     return not further or not further.isdisjoint(cell for row in rows for cell in row[:2])
+
+
+def _is_padded(layout: Layout) -> bool:
+    """Whether it is a survey's table: id, friend1, friend2, ..., with empty cells at the end."""
+    lists = [list(takewhile(lambda cell: cell not in _PADDING, row[1:])) for row in layout.sample]
+    packed = all(
+        _PADDING.issuperset(row[len(cells) + 1 :]) and len(set(cells)) == len(cells)
+        for row, cells in zip(layout.sample, lists, strict=True)
+    )
+    named = {cell for cells in lists for cell in cells[1:]}
+    if not packed or len(named) < 3:
+        return False
+    if layout.header:
+        stems = {re.sub(r"\d+$", "", name) for name in layout.header[1:] if name}
+        if len(stems) > 1 or end_columns(layout.header[:2]) or is_generic(layout.header):
+            return False
+    elif len(set(map(len, lists))) < 3:
+        return False
+    known = {row[0] for row in layout.sample} | {cells[0] for cells in lists if cells}
+    varies = len(set(map(len, lists))) > 1
+    return (varies or layout.width > 3) and len(named & known) > len(named) / 2
 
 
 def read(source: Source) -> Records:
@@ -50,6 +79,8 @@ def read(source: Source) -> Records:
             if cells := [cell for cell in cells if cell]:
                 rows.append((number, cells))
     numbered = all(NUMBER.fullmatch(cells[0]) for _, cells in rows[len(rows) // 2 :][:50])
+    if all(cells[0] != "NA" for _, cells in rows):  # R fills short rows with it
+        rows = [(number, [cell for cell in cells if cell != "NA"]) for number, cells in rows]
     headed = source.options.header or (layout.header and source.options.header is None)
     start = layout.first.number if numbered or headed else 0
 

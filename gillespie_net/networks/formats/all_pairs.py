@@ -82,6 +82,8 @@ def _tie_column(records: Records, source: Source, *, asked: bool) -> str | None:
         return weight
     if len(records.ends) < 6:  # any triangle lists all pairs
         return None
+    if len(with_zeros) == 1 and np.mean(values[with_zeros[0]] == 0) > 0.5:
+        return with_zeros[0]  # a strength, which is 0 for most pairs
     raise InputError(
         f"It lists all pairs, and some have a 0 in {' or '.join(map(repr, with_zeros[:8]))}. Give "
         f"tie={(binary or with_zeros)[0]!r} if 0 there means no tie, or tie=False to keep them."

@@ -8,18 +8,21 @@ _PAIRS = """
     i/j u/v sender/receiver sender/recipient origin/destination origin/dest tail/head
     caller/callee citing/cited follower/followee follower/followed infector/infectee parent/child
     reporter/partner nominator/nominee respondent/contact participant/contact first/second
+    send/receive subject/object winner/loser exporter/importer donor/recipient
     bron/doel van/naar quelle/ziel von/nach från/till källa/mål izvor/cilj origen/destino
 """
 _NODE_WORDS = """
     id ids node nodes nodeid vertex name names label person people user userid actor individual ind
     participant respondent student pupil patient member author character protein gene animal agent
-    employee contact friend partner key n v p
+    employee contact friend partner key n v p col
 """
 _OTHER_WORDS = """
     weight value type layer class group role age sex gender household count row col column index
 """
 NODE_WORDS = frozenset(_NODE_WORDS.split())
-TIME_WORDS = frozenset({"t", "ts", "time", "timestamp", "timestep", "step", "date", "datetime"})
+TIME_WORDS = frozenset(
+    {"t", "ts", "time", "timestamp", "timestep", "step", "date", "datetime", "day", "year"}
+)
 ROW_WORDS = frozenset({"", "row", "index", "no", "nr", "id", "x", "unnamed", "edge", "number"})
 _END_PAIRS = [(pair.split("/")[0], pair.split("/")[1]) for pair in _PAIRS.split()]
 _NUMBERED = [("1", "2"), ("a", "b"), ("i", "j"), ("0", "1"), ("x", "y"), ("one", "two")]

@@ -70,8 +70,9 @@ def _by_content(table: Table, source: Source, time: int | None) -> Columns:
         numbered = ROW_WORDS.issuperset(word for word in words(header[free[0]]) if word != "0")
         if numbered and _overlap(*(table.columns[k][::step] for k in free[1:3])) > 0:
             free.pop(0)
-    if header and len(free) > 2 and time is None and is_time(header[free[0]]):
-        time = free.pop(0)
+    while header and len(free) > 2 and is_time(header[free[0]]):
+        stamp = free.pop(0)
+        time = stamp if time is None else time
     if len(free) < 2:
         raise InputError("Beside the time there is one column, and an edge needs two.")
     sample = [table.columns[k][::step] for k in free[:4]]

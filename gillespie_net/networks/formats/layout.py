@@ -13,6 +13,9 @@ from .separators import SPACES, find_separator, split
 from .source import Source, at_line, shown
 from .values import MISSING, NUMBER
 
+REMARK = r'(?m)^([^"#,;\n]*+)(?<=[ \t])#[ \t].*'
+"""A row that ends in a remark, as in `1 2 # twins`. Its group is the row itself."""
+
 _SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**20
 _TITLE_ROWS = 30
@@ -96,7 +99,7 @@ def find_layout(source: Source, ids: Collection[str] = ()) -> Layout:
 
 def _bare(text: str) -> str:
     """A line without a remark at its end."""
-    return re.sub(r'[ \t]#[ \t][^"]*+$', "", text) if "#" in text and "," not in text else text
+    return re.sub(REMARK, r"\1", text)
 
 
 def _comment_pattern(source: Source) -> re.Pattern[bytes]:

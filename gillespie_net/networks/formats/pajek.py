@@ -1,4 +1,4 @@
-"""Pajek networks (.net), also as the one network of a project file (.paj)."""
+"""Pajek networks (.net), and projects (.paj) with their partitions and vectors."""
 
 import re
 from array import array
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import InputError
+from ..._checks import InputError, one_of
 from ..._limits import check_limit
 from .records import Records, by_line, node_number, sides
 from .separators import SPACES, split
@@ -15,6 +15,7 @@ from .source import Source, at_line, shown
 from .values import as_attribute, as_number, objects
 
 _SECTION = re.compile(r"\*\s*(\w*)\s*(?::\s*(\d+))?\s*(.*)")
+_NETWORK = re.compile(r"(?im)^[ \t]*+\*network\b(.*)")
 _NODE_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
@@ -26,13 +27,32 @@ def recognise(source: Source) -> bool:
 def read(source: Source) -> Records:
     """Read the vertices and all sections of arcs, edges, lists and matrices."""
     reader = _Reader(source)
+    chosen, wanted = _chosen_network(source), True
     for number, line in source.lines(("%", "#", "/*")):
+        if chosen is not None and (start := _NETWORK.match(line)):
+            wanted = start[1].strip() == chosen
+        if not wanted and not re.match(r"(?i)\*(partition|vector)", line):
+            continue
+        wanted = True
         if line.startswith("*"):
             reader.start(line, number)
         else:
             reader.row(split(line, SPACES), number)
     reader.finish(source.last_line)
     return reader.records()
+
+
+def _chosen_network(source: Source) -> str | None:
+    """The name of the network to read, if a project holds several."""
+    names = [name.strip() for name in _NETWORK.findall(source.data.decode())]
+    if len(names) < 2:
+        return None
+    if source.options.part is None:
+        raise InputError(
+            f"The project holds {len(names)} networks ({', '.join(names[:8])}). "
+            f"Choose one, as in part={names[0]!r}."
+        )
+    return one_of("network", source.options.part, names)
 
 
 class _Reader:
@@ -50,6 +70,7 @@ class _Reader:
         self.relations: dict[str, str] = {}
         self.prefixed: dict[int, str] = {}  # the relations that single records name
         self.kind = self.title = ""
+        self.values_due = 0  # in a partition or a vector
         self.cells = 0  # of the matrix so far
         self.row: Callable[[list[str], int], None] = self.skip
 
@@ -58,6 +79,7 @@ class _Reader:
         assert match is not None
         kind, relation, rest = match[1].lower(), match[2], match[3].strip()
         if kind == "vertices" and self.kind in _NODE_DATA:
+            self.values_due = int(rest) if rest.isdecimal() and len(rest) < 19 else 0
             return
         self.finish(number)
         self.kind, self.cells, self.row = kind, 0, self.skip
@@ -95,6 +117,8 @@ class _Reader:
         """Check the section that ends here."""
         if self.promised > len(self.lines):
             self.source.check_count("edges", self.promised, len(self.lines))
+        if self.kind in ("partition", "vector"):
+            self.source.check_count("values", self.values_due, len(self.node_data[self.title]))
         rows, columns = self.shape()
         if self.kind == "matrix" and self.cells != rows * columns:
             raise at_line(
@@ -188,7 +212,8 @@ class _Reader:
         if self.left:
             attributes["side"] = sides(self.left, n - self.left)
         for title, values in self.node_data.items():
-            self.source.check_count(f"values of {shown(title)}", n, len(values))
             if len(values) == n:
                 attributes[title] = as_attribute(values)
+            else:
+                self.source.note(f"Left out {shown(title)}: it has {len(values):,} values.")
         return attributes

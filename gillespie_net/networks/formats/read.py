@@ -43,7 +43,7 @@ def read_network(
             `"json"`, `"networkx-edges"`, `"adjacency-list"`, `"adjacency-matrix"` or
             `"edge-table"`.
         encoding (str): The encoding, if it is not UTF-8, UTF-16, UTF-32 or Windows-1252.
-        part (str): The file within an archive, or the sheet of a workbook.
+        part (str): The file in an archive, sheet of a workbook, or network of a Pajek project.
         separator (str): The character between cells. A space stands for any run of blanks.
         comment (str | bool): The character that starts a comment, or False for none.
         header (bool): Whether the first row names the columns.

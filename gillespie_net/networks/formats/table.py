@@ -10,13 +10,14 @@ from itertools import islice
 import numpy as np
 
 from ..._limits import check_limit
-from .layout import Layout, find_layout
+from .layout import REMARK, Layout, find_layout
 from .separators import NAMES, SPACES, split
 from .source import Source, at_line, shown
 from .values import NUMBER, integer, number_values, objects
 
 _LARGE = 2**19  # bytes from which pandas repays its import
 _BLOCK = 2**18
+_WIDEST = 100_000  # a matrix of that size has 10^10 cells
 _END = "\0"  # no source holds it
 
 
@@ -85,6 +86,10 @@ def read_node_table(source: Source, ids: Collection[str]) -> Table:
 
 def read_table(source: Source, layout: Layout, *, floats: bool = True) -> Table:
     """Read the rows. Without `floats`, fractions stay text, as ids such as 1.10 have to."""
+    if layout.width > _WIDEST:
+        raise at_line(
+            layout.first.number, f"this row has {layout.width:,} cells. Are the line ends lost?"
+        )
     data = _without_comments(source, layout)
     columns = _with_pandas(data, layout, floats) if len(data) > _LARGE else None
     if columns is None:
@@ -123,7 +128,7 @@ def _without_comments(source: Source, layout: Layout) -> bytes:
                 )
     body = layout.comment.sub(b"", data[start:])
     if layout.separator == SPACES:
-        body = re.sub(rb'(?m)[ \t]#[ \t][^"#\n]*+$', b"", body)
+        body = re.sub(REMARK.encode(), rb"\1", body)
     return data[:start] + body
 
 
