@@ -45,6 +45,8 @@ def info(flags: Flags) -> Report:
     if not isinstance(network, networks.Network):
         network = network(0)
         remarks.append("Each run has a network of its own. This is one of them.")
+    if not network.degrees.any():
+        refuse(flags, ["plot"], "has no degrees to draw, as the network has no edges.")
     found = networks.describe(network, **picked(flags, "path_samples"))
     thresholds = theory.thresholds(network, ignore_weights=True)
     title = "Epidemic thresholds" + ", as if all weights were 1" * network.weighted

@@ -63,6 +63,11 @@ def network_of(flags: Flags) -> Any:
             "Give either a network file, a scenario.toml, or --generate, as in "
             "--generate barabasi_albert:n=10000,m=3."
         )
+    if flags.get("source", "").lower().endswith(".gnz"):
+        raise InputError(
+            f"{flags['source']} holds saved results, which `gillespie-net info` shows. "
+            "Give a network file or a scenario.toml."
+        )
     if "source" in flags:
         refuse(flags, ["fresh"], "needs --generate: a file holds one network.")
         table = {"file": flags["source"], **_reader_options(flags)}
@@ -170,7 +175,7 @@ def _initial(flags: Flags) -> Any:
     initial = parsed("initial", flags.get("initial", "1"), _specs.number_or_table)
     if isinstance(initial, str | bool):
         raise InputError(
-            f"--initial {flags['initial']} is not a count or a share. "
+            f"--initial {flags['initial']} is not a count such as 10, or a share such as 0.05. "
             "To name a first case, use --initial-node."
         )
     return initial_from(initial)

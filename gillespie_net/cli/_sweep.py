@@ -1,5 +1,7 @@
 """`gillespie-net sweep`."""
 
+import inspect
+import re
 from typing import Any
 
 from .._checks import InputError, one_of
@@ -46,11 +48,13 @@ def sweep(flags: Flags) -> Report:
       gillespie-net sweep scenario.toml --vary delay=0,1,2 --vary duration=3,7 --output s.gnz
     """
     from .. import experiments, plot
+    from ..storage._keys import inside
     from ._scenario import parsed, scenario_of, with_clock
 
     if "vary" not in flags:
         raise InputError("There is nothing to vary. Give values, as in --vary beta=0.1,0.2,0.4.")
-    texts = _varied(flags["vary"])
+    with inside("--vary:"):
+        texts = _specs.pairs(flags["vary"])
     over = {name: parsed("vary", f"{name}={text}", _axis) for name, text in texts.items()}
     _check_figure(flags, len(over))
     check_outputs(flags)
@@ -65,13 +69,6 @@ def sweep(flags: Flags) -> Report:
         chart(result, **picked(flags, "measure"), ax=panels(figure)[0])
 
     return report_of(result, scenario, flags, draw)
-
-
-def _varied(given: tuple[str, ...]) -> dict[str, str]:
-    from ..storage._keys import inside
-
-    with inside("--vary:"):
-        return _specs.pairs(given)
 
 
 def _axis(text: str) -> Any:
@@ -113,4 +110,34 @@ def _with_first_values(flags: Flags, over: dict[str, Any]) -> Flags:
         refuse(flags, ["continuous"], "conflicts with --vary dt. Add the step 0 to its values.")
         if picked(flags, "rule", "mapping"):
             first["dt"] = min(filter(None, over["dt"]), default=1)
-    return {**flags, **first}
+    return {**flags, **first, **_completed(flags, over)}
+
+
+def _completed(flags: Flags, over: dict[str, Any]) -> dict[str, Any]:
+    """The generator and the policies, with a first value for each varied key that they need."""
+    from ..networks.generators import GENERATORS
+
+    first = {name.rpartition(".")[2]: next(iter(values)) for name, values in over.items()}
+
+    def filled(text: str, keys: Any, *, named: bool = False) -> str:
+        for key in keys:
+            if key in first and not re.search(rf"\b{key}\s*=", text) and not text.endswith(")"):
+                text += f"{':' if named and ':' not in text else ','}{key}={first[key]}"
+        return text
+
+    def lacks_number(text: str) -> bool:
+        return not re.search(r"(^|:)\s*[\d.]", text)
+
+    changed: dict[str, Any] = {}
+    if generator := GENERATORS.get(flags.get("generate", "").partition(":")[0]):
+        keys = inspect.signature(generator).parameters.keys() - {"rng"}
+        changed["generate"] = filled(flags["generate"], sorted(keys), named=True)
+    for name in picked(flags, "isolate", "household", "trace", "ring"):
+        changed[name] = [filled(text, ["duration"]) for text in flags[name]]
+    for name, key in (("immunise", "fraction"), ("distancing", "factor")):
+        if name in flags:
+            changed[name] = [
+                filled(text, [key] * lacks_number(text), named=name == "immunise")
+                for text in flags[name]
+            ]
+    return changed

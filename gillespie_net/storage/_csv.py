@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 import re
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from .._checks import InputError, flag
@@ -61,10 +62,10 @@ def write_csv(
     encoding = "utf-8"
     if flag("spreadsheet", spreadsheet):
         columns = [_guarded(column.reset_index(drop=True)) for _, column in table.items()]
-        header = [as_text(str(name)) if isinstance(name, str) else name for name in table.columns]
+        header = [_as_text(name) if isinstance(name, str) else name for name in table.columns]
         table = pd.DataFrame(dict(enumerate(columns))).set_axis(header, axis="columns")
-        texts = [header, *(column for column in columns if column.dtype == object)]
-        if not all(str(cell).isascii() for cells in texts for cell in cells):
+        texts = [header, *(column.tolist() for column in columns if column.dtype == object)]
+        if not all("".join(map(str, cells)).isascii() for cells in texts):
             encoding = "utf-8-sig"
     with atomic_write(path) as draft:
         # With both characters in the line end, every version of Python quotes a cell with either.
@@ -73,10 +74,12 @@ def write_csv(
         )
 
 
-def as_text(text: str) -> str:
+def _as_text(text: str) -> str:
     """`text`, behind an apostrophe if a spreadsheet would take it for anything else."""
     altered = _ALTERED.fullmatch(text[:200]) and not _INTEGER.fullmatch(text)
-    return ("'" if altered else "") + text[:1] + _INNER_FORMULA.sub(r"\1'", text[1:])
+    if _INNER_FORMULA.search(text, 1):
+        text = text[0] + _INNER_FORMULA.sub(r"\1'", text[1:])
+    return f"'{text}" if altered else text
 
 
 def _guarded(column: pd.Series) -> pd.Series:
@@ -85,12 +88,13 @@ def _guarded(column: pd.Series) -> pd.Series:
     kind = column.dtype.kind
     if kind in "bfcmM" or (kind in "iu" and not (column.abs() >= _MOST_DIGITS).any()):
         return column
-    missing = column.isna().tolist()
-    cells = [None if gap else _cell(x) for x, gap in zip(column.tolist(), missing, strict=True)]
+    guard = cache(_as_text)  # names and compartments come back in row after row
+    values = zip(column.astype(object).tolist(), column.isna().tolist(), strict=True)
+    cells = [None if gap else guard(x) if type(x) is str else _other(x) for x, gap in values]
     return pd.Series(cells, dtype=object)
 
 
-def _cell(value: Any) -> Any:
+def _other(value: Any) -> Any:
     if isinstance(value, numbers.Integral) and abs(int(value)) >= _MOST_DIGITS:
         return f"'{value}"
-    return value if isinstance(value, numbers.Number) else as_text(str(value))
+    return value if isinstance(value, numbers.Number) else _as_text(str(value))

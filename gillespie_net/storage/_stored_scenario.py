@@ -1,5 +1,7 @@
 """The scenario inside saved results, which is made again only when it is needed."""
 
+import hashlib
+import json
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,11 +15,11 @@ from ..networks import Network, as_network
 from ..scenario import Scenario
 from . import _descriptions as described
 from ._container import damage_reported
-from ._digest import digest
 from ._keys import Table, inside
 from ._laws import lost_in
 from ._network_data import network_data, network_from
 from ._network_source import absolute_from, network_from_source, relative_to, source_of
+from ._values import pack
 
 
 class StoredScenario:
@@ -155,4 +157,8 @@ def _attributes_used(scenario: Scenario) -> list[str]:
 
 
 def _attribute_digest(network: Network, key: str) -> str | None:
-    return digest(network.attributes[key].tolist()) if key in network.attributes else None
+    """This is stored, so the way it is computed is part of the format."""
+    if key not in network.attributes:
+        return None
+    values = pack(network.attributes[key].tolist(), [])
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()

@@ -74,7 +74,7 @@ def _column_data(column: Any) -> Table:
     if isinstance(dtype, pd.StringDtype):
         kind = "string" if dtype.na_value is pd.NA else "str"
         return {"type": kind, "values": array.to_numpy(object, na_value=None)}
-    return {"type": "object", "values": [None if x is pd.NA else x for x in column.tolist()]}
+    return {"type": "object", "values": column.tolist()}
 
 
 def _column_from(data: Table) -> pd.Series:

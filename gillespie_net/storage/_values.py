@@ -66,6 +66,8 @@ def unpacker(array: Callable[[int], np.ndarray]) -> Callable[[dict[str, Any]], A
 
 
 def _pack_other(value: Any, arrays: list[np.ndarray]) -> Any:
+    if type(value).__name__ == "NAType":  # pandas' missing value
+        return None
     if isinstance(value, bytes):
         return _tagged("bytes", value.hex())
     if isinstance(value, Lost):

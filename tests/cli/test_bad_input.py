@@ -75,6 +75,8 @@ def files():
         ("run --generate barabasi_albert:n=9 --p 1 --q 1", "lacks m"),
         ("run --generate well_mixed:n=1e12 --p 1 --q 1", "limit on nodes"),
         ("run --generate well_mixed:n=9 --p 1 --q 1 --directed", "for a network file"),
+        ("run r.gnz --beta 1 --gamma 1", "holds saved results"),
+        ("info --generate erdos_renyi:n=5,mean_degree=0", "no degrees to draw"),
         ("run s.toml --beta 1", "conflicts with s.toml"),
         ("run steps.toml --dt 1", r"conflicts with the \[clock\]"),
         ("run steps.toml --t-max 1", "conflicts with the t_max"),

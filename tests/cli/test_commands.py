@@ -56,9 +56,8 @@ def test_run_is_the_ensemble_of_the_library(cli, source):
     assert found["final_size"]["mean"] == pytest.approx(expected.table["final_size"].mean())
     assert (found["runs"], found["nodes"], found["clock"]["type"]) == (30, 100, "continuous")
     assert gn.load("r.gnz").table.equals(expected.table)
-    assert pd.read_csv("r.csv", float_precision="round_trip")["peak"].tolist() == list(
-        expected.table["peak"]
-    )
+    written = pd.read_csv("r.csv", converters={"peak": float})
+    assert written["peak"].tolist() == expected.table["peak"].tolist()
     assert pd.read_csv("m.csv")["measure"].tolist() == list(MEASURES)
     assert cli.json("info r.gnz")["final_size"] == found["final_size"]
 
@@ -219,6 +218,20 @@ def test_sweep_over_laws(cli):
     laws = "fixed(1),gamma(shape=2,mean=1)"
     found = cli.json(f"sweep {ER} --beta 1 --vary 'infectious-period={laws}' --runs 2")
     assert ",".join(point["infectious_period"] for point in found["points"]) == laws
+
+
+@pytest.mark.parametrize(
+    ("short", "whole", "vary"),
+    [
+        ("--generate erdos_renyi:n=100", ER, "mean_degree=2,3"),
+        (f"{ER} --isolate delay=1", f"{ER} --isolate delay=1,duration=9", "duration=1,2"),
+        (f"{ER} --immunise random", f"{ER} --immunise random:0.5", "fraction=0:0.2:3"),
+        (f"{ER} --distancing end=3", f"{ER} --distancing 0.1,end=3", "distancing.factor=0.5,1"),
+    ],
+)
+def test_what_is_varied_need_not_be_given_twice(cli, short, whole, vary):
+    rest = f"--beta 1 --gamma 1 --vary {vary} --runs 5 --seed 1"
+    assert cli.json(f"sweep {short} {rest}") == cli.json(f"sweep {whole} {rest}")
 
 
 def interrupt_after(runs, monkeypatch):

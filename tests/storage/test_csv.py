@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gillespie_net.storage import write_csv
+from gillespie_net import write_csv
 
 RUN_OR_ALTERED = [
     *("=1+1", "+31", "-x", "@SUM(A1)", "\t=1", "\r=1", " =1", "＝1", "'quoted"),

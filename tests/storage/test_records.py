@@ -123,6 +123,14 @@ def test_the_network_of_version_1_opens(tmp_path):
     assert network.attributes["role"].tolist() == ["nurse", None, None]
 
 
+def test_the_fingerprints_of_version_1_still_match():
+    stored = read_record(FIXTURES / "record-1.gnz").scenario
+    path = gn.Network.from_edges([[0, 1], [1, 2]], names=["a", "b", "c"])
+    assert stored.load(path.with_attributes(age=[1, 0.5, 2])).model.susceptibility == "age"
+    with pytest.raises(gn.InputError, match="'age' has changed"):
+        stored.load(path.with_attributes(age=[1, 0.5, 3]))
+
+
 class TestNetworkFiles:
     @pytest.fixture(autouse=True)
     def saved(self, tmp_path, monkeypatch):
