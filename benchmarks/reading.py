@@ -23,7 +23,7 @@ def measure() -> list[tuple[str, str, str]]:
         (seconds, memory), (few_seconds, little) = (
             _cost(gn.read_network, p) for p in (large, small)
         )
-        plain, _ = _cost(_plain, large)
+        plain, few_plain = (_cost(_plain, path)[0] for path in (large, small))
     return [
         (
             "Reading 5 million rows, against pandas.read_csv plus building the CSR",
@@ -32,7 +32,8 @@ def measure() -> list[tuple[str, str, str]]:
         ),
         (
             "Time to read 5 million rows, against 500,000",
-            f"{seconds / few_seconds:.1f} × ({few_seconds:.2f} s for 500,000)",
+            # Only the small network fits in the processor's cache, so the plain way is a yardstick.
+            f"{seconds / few_seconds:.1f} × (pandas plus the CSR: {plain / few_plain:.1f} ×)",
             "linear, about 10 ×",
         ),
         (

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._checks import InputError
+from .._arcs import sorted_distinct
 from .column_names import ROW_WORDS, end_columns, is_generic, is_time, lone_end, words
 from .records import find_column
 from .source import Source
 from .table import Table
 from .values import NUMBER, as_numbers
 
-_SAMPLE = 100_000
+_SAMPLE = 50_000
 _MANY = 30  # rows from which chance no longer explains an overlap
 _STAMP = re.compile(r"\d{1,4}[-/.:]\d\d?[-/.:]\d|\d\d?:\d\d")
 
@@ -139,14 +140,14 @@ def _among_integers(
         return True
     early_loops = np.count_nonzero(first == second)
     if rows >= _MANY:
-        sizes = len(np.unique(second)), len(np.unique(third))
+        sizes = len(_distinct(second)), len(_distinct(third))
         balanced = max(sizes) <= 2 * min(sizes)
         if early < late / 4 and (late > 0.3 or (ascends and balanced)):
             return True
         # Chance would have put equal values in the last two, and has in the first two.
         if _chance_loops(second, third) > 5 and early_loops > _chance_loops(first, second) / 3 + 1:
             return True
-    elif early == 0 and late >= 0.4 and ascends and rows > 3 and len(np.unique(first)) > 2:
+    elif early == 0 and late >= 0.4 and ascends and rows > 3 and len(_distinct(first)) > 2:
         return True
     if counts and _steps_by_one(second) and not _steps_by_one(third):  # a path with weights
         return False
@@ -200,13 +201,18 @@ def _overlap(one: np.ndarray, other: np.ndarray) -> float:
     if one.dtype == object or other.dtype == object:
         these, those = set(map(str, one)), set(map(str, other))
         return len(these & those) / len(these | those)
-    return len(np.intersect1d(one, other)) / len(np.union1d(one, other))
+    union = len(_distinct(np.concatenate([one, other])))
+    return (len(_distinct(one)) + len(_distinct(other)) - union) / union
+
+
+def _distinct(column: np.ndarray) -> np.ndarray:
+    return sorted_distinct(column.copy())  # np.unique is many times slower
 
 
 def _chance_loops(one: np.ndarray, other: np.ndarray) -> float:
     """How many rows would have the same value twice if the two columns were unrelated."""
     (these, counts), (those, others) = (np.unique(c, return_counts=True) for c in (one, other))
-    _, here, there = np.intersect1d(these, those, return_indices=True)
+    _, here, there = np.intersect1d(these, those, assume_unique=True, return_indices=True)
     return float(counts[here] @ others[there]) / len(one)
 
 
@@ -226,7 +232,7 @@ def _ascends(column: np.ndarray) -> bool:
 
 def _ticks(column: np.ndarray) -> bool:
     """Whether integers lie on a grid, as those of a sensor that reports every 20 seconds."""
-    steps = np.diff(np.unique(column))
+    steps = np.diff(_distinct(column))
     return len(steps) > 1 and np.gcd.reduce(steps) >= 5
 
 

@@ -289,8 +289,7 @@ def _scan(data: bytes, layout: Layout) -> tuple[int, bool]:
 
 
 def _stripped(column: np.ndarray) -> np.ndarray:
-    codes, distinct = number_values(column)
-    return objects([text.strip() for text in distinct])[codes]
+    return np.fromiter(map(str.strip, column), dtype=object, count=len(column))
 
 
 def _as_integers(column: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from .records import Records
 from .source import Source
 
 _USUAL_NAMES = ("weight", "weights", "value", "count", "strength", "w")
+_BUCKETS = 262_139  # a prime
 _COUNTED = "the number of records per pair"
 
 
@@ -54,11 +55,46 @@ def merge_weighted(
     records: Records, weights: np.ndarray, layers: np.ndarray | None, source: Source
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     """One edge for each pair and layer: the ends, the weights and the layers."""
-    rows = np.flatnonzero(records.ends[:, 0] != records.ends[:, 1])
-    tails, heads = records.ends[rows].astype(np.int64).T
-    keys = np.minimum(tails, heads) * len(records.names) + np.maximum(tails, heads)
+    tails, heads = records.ends.T
+    keys = np.minimum(tails, heads, dtype=np.int64)
+    keys *= len(records.names)
+    keys += np.maximum(tails, heads)
     if layers is not None:
-        keys = keys * 256 + layers[rows]
+        keys = keys * 256 + layers
+    proper = tails != heads
+    alone = proper & _stands_once(keys)
+    if source.options.directed:
+        alone &= ~records.mutual()
+    # Records that stand alone need no merging. One joins in, to show that not all are mirrored.
+    alone[alone.argmax() if alone.any() else slice(0)] = False
+    rows = np.flatnonzero(proper & ~alone)
+    ends, totals, merged_layers = _merge(records, rows, keys[rows], weights, layers, source)
+    if layers is not None and merged_layers is not None:
+        layers = np.append(layers[alone], merged_layers)
+    return (
+        np.concatenate([records.ends.compress(alone, axis=0), ends]),
+        np.concatenate([weights[alone], totals]),
+        layers,
+    )
+
+
+def _stands_once(keys: np.ndarray) -> np.ndarray:
+    """True only for keys that stand once, though not for all of them."""
+    ordered = np.sort(keys)
+    repeated = np.zeros(_BUCKETS, dtype=bool)
+    repeated[ordered[1:][ordered[1:] == ordered[:-1]] % _BUCKETS] = True
+    return ~repeated[np.remainder(keys, _BUCKETS, out=ordered)]
+
+
+def _merge(
+    records: Records,
+    rows: np.ndarray,
+    keys: np.ndarray,
+    weights: np.ndarray,
+    layers: np.ndarray | None,
+    source: Source,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    tails, heads = records.ends[rows].T
     # Contacts at different times are different contacts, whichever way round they are listed.
     times = None if records.times is None else records.times[rows]
     order = np.argsort(keys, kind="stable") if times is None else np.lexsort((times, keys))
