@@ -1,4 +1,4 @@
-from . import experiments, networks, plot, reference, studies, theory
+from . import experiments, networks, plot, reference, storage, studies, theory
 from ._checks import InputError
 from ._limits import limits
 from ._version import __version__
@@ -78,6 +78,7 @@ __all__ = [
     "reference",
     "save",
     "simulate",
+    "storage",
     "studies",
     "sweep",
     "theory",

@@ -1,0 +1,1 @@
+"""Speed and memory, beside other simulators. Run `python -m benchmarks --help`."""
