@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..results import MEASURES
-from ._statistics import Floats, is_major, t_factor
+from ._statistics import Floats, is_major, margins
 
 COMPARED = (*MEASURES, "major_probability", "major_size")
 
@@ -78,12 +78,13 @@ def paired(continuous: Floats, discrete: Floats, measure: str, cutoff: float) ->
     # that the error is not 0 when no such pair came up, it is at least that of two of them.
     reach = 1.0 if measure == "major_probability" else np.ptp([*exact.values, *stepped.values])
     least = math.sqrt(2) * float(reach) / runs
-    se, t = max(_error(influence), least), t_factor(runs, 0.95)
-    low, high = bias - t * se, bias + t * se
+    se = max(_error(influence), least)
+    low, high = (bias + margin for margin in margins(influence, se, runs))
     if exact.mean > 0:
         relative = bias / exact.mean
-        half = t * max(_error(influence - relative * exact.influence), least) / exact.mean
-        shares = [relative, max(relative - half, -1.0), relative + half]
+        on_ratio = (influence - relative * exact.influence) / exact.mean
+        down, up = margins(on_ratio, max(_error(on_ratio), least / exact.mean), runs)
+        shares = [relative, max(relative + down, -1.0), relative + up]
     else:
         shares = [math.copysign(math.inf, x) if x else 0.0 for x in (bias, low, high)]
     return Paired(Bias(exact.mean, stepped.mean, bias, low, high, se, *shares), influence, runs)

@@ -9,8 +9,11 @@ import numpy as np
 from .. import _mappings
 from .._checks import InputError
 from ..clocks import Discrete
+from ..models.node_factors import node_factors
 from ..networks import Network
 from ..scenario import Scenario
+
+PER_NODE = ("susceptibility", "infectiousness")
 
 
 class Dial:
@@ -39,13 +42,15 @@ class Dial:
         self._strongest = max(self._given.values()) if isinstance(self._given, Mapping) else 1.0
         if self._strongest == 0:
             raise InputError(f"{self._argument} is 0 in all layers. Give their relative strengths.")
-        self.most = 1 / self._strongest if model.is_per_step else math.inf
         try:
             self.period = model.mean_infectious_period
         except InputError:
             self.period = math.nan
         infectiousness = max(model.infectious.values())
         self._factor = infectiousness * max(step.susceptibility for step in model.infections)
+        self.most = min(
+            1 / self._strongest if model.is_per_step else math.inf, self._linear_limit()
+        )
 
     def at(self, value: float) -> Scenario:
         """The scenario with the dial at `value`."""
@@ -58,6 +63,17 @@ class Dial:
         if self._argument == "beta" and self._scenario.model.transmission_delay is not None:
             changes["transmission_delay"] = None
         return self._scenario.replace(model=self._scenario.model.replace(**changes))
+
+    def _linear_limit(self) -> float:
+        """Under the linear mapping, a value up to which no edge's chance is above 1."""
+        model, clock, network = (getattr(self._scenario, x) for x in ("model", "clock", "network"))
+        linear = isinstance(clock, Discrete) and _mappings._mapping(model, clock) == "linear"
+        if not linear or network._mixing is not None:
+            return math.inf
+        factors = [node_factors(name, getattr(model, name), network) for name in PER_NODE]
+        most = [x.max(initial=0) for x in (network._arcs.weights, *factors) if x is not None]
+        chance = float(clock.dt * self._strongest * self._factor * math.prod(most))
+        return 1 / chance if chance else math.inf
 
     @property
     def time_scale(self) -> float:

@@ -5,6 +5,7 @@ A run depends on its scenario and seed alone, so how the blocks are cut changes 
 
 from __future__ import annotations
 
+import functools
 import math
 import queue
 from collections.abc import Callable, Iterable, Iterator
@@ -42,6 +43,13 @@ class _Pace:
         return max(int(seconds * self._runs / max(self._seconds, 1e-9)), 1)
 
 
+@functools.cache
+def _warm_up() -> None:
+    from ..engine import warm_up
+
+    warm_up()
+
+
 class Runner:
     """Fills run sets. As a context, it turns Ctrl-C into `interrupted` once a run has finished.
 
@@ -63,9 +71,7 @@ class Runner:
         self.interrupted = False
 
     def __enter__(self) -> Self:
-        from ..engine import warm_up
-
-        warm_up()
+        _warm_up()
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> bool:

@@ -7,7 +7,7 @@ a path in that tree. A name stands for the path that ends with it.
 import dataclasses
 import inspect
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from .. import _checks
@@ -69,6 +69,21 @@ class Varier:
     def release(self) -> None:
         """Let go of the networks that were made so far."""
         self._networks.clear()
+
+
+def maker(given: Any, names: list[str]) -> Callable[[Mapping[str, Any]], Any]:
+    """The function from values by name to a scenario, for what the user asked to sweep."""
+    if isinstance(given, Scenario):
+        return Varier(given, names)
+    if not callable(given):
+        raise InputError(
+            f"scenario={given!r} cannot be swept. Give a Scenario, or a function that makes one."
+        )
+    try:
+        inspect.signature(given).bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise InputError(f"The function does not take the parameters {names}: {error}.") from None
+    return lambda values: given(**values)
 
 
 def _is_network_option(path: Path) -> bool:

@@ -42,22 +42,31 @@ def spread(values: Floats) -> float:
     return float(values.std(ddof=1)) if len(values) > 1 else math.nan
 
 
-def t_factor(runs: float, confidence: float) -> float:
-    """The half-width of an interval from this many runs, in standard errors."""
+def margins(values: Floats, se: float, runs: int, confidence: float = 0.95) -> tuple[float, float]:
+    """From the mean of `values` to the two ends of its interval.
+
+    This is Student's interval, leaning towards the long tail. With rare large outbreaks, a sample
+    that happens to have few of them shows both too low a mean and too small a spread. So, as in
+    Wilson's interval for a share, the variance is taken at each end and not at the sample's mean:
+    it changes with the mean at the rate of the third moment over the second.
+    """
     from scipy.special import stdtrit
 
-    return float(stdtrit(runs - 1, (1 + confidence) / 2)) if runs > 1 else math.nan
+    t, away = float(stdtrit(runs - 1, (1 + confidence) / 2)), values - values.mean()
+    squares = float(away @ away)
+    lean = t**2 / 2 * float(np.mean(away**3)) / squares if squares else 0.0
+    half = math.hypot(t * se, lean)
+    return lean - half, lean + half
 
 
 def mean_of(values: Floats, measure: str, confidence: float = 0.95) -> Estimate:
-    """Student's interval, cut to the values that `measure` can take."""
+    """The mean with its interval, cut to the values that `measure` can take."""
     if len(values) < 2:
         return Estimate(float(values[0]) if len(values) else math.nan, math.nan, math.nan)
-    mean = float(values.mean())
-    half = t_factor(len(values), confidence) * spread(values) / math.sqrt(len(values))
-    return Estimate(
-        mean, max(mean - half, 0.0), min(mean + half, 1.0 if measure in SHARES else math.inf)
-    )
+    mean, se = float(values.mean()), spread(values) / math.sqrt(len(values))
+    down, up = margins(values, se, len(values), confidence)
+    most = 1.0 if measure in SHARES else math.inf
+    return Estimate(mean, max(mean + down, 0.0), min(mean + up, most))
 
 
 def share_of(hits: NDArray[np.bool_], confidence: float = 0.95) -> Estimate:
@@ -101,7 +110,7 @@ def major_cutoff(scenario: Scenario, n_nodes: NDArray[np.int64] | int) -> float:
         for dose in scenario._of_kind(Immunisation)
         if dose.time == 0
     ]
-    m = max(n - sum(heads.values()) + still_open - max(doses, default=0), 0)
+    m = max(n - sum(heads.values()) + still_open - sum(doses), 0)
     further = max(math.ceil(min(max(m ** (2 / 3), 10 * first), m / 2)), 1)
     return (first + further) / max(n, 1)
 

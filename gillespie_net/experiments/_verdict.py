@@ -122,7 +122,8 @@ def _too_few(rows: pd.DataFrame, tolerance: float) -> str:
     steps = ", ".join(f"{step:g}" for step in sorted(set(rows["dt"])))
     sentence, needed = f"The runs are too few to tell at dt={steps}", float(FEWEST_RUNS)
     for row in rows[rows["dt"] == dt].to_dict("records"):
-        half, room = row["relative_high"] - row["relative"], abs(tolerance - abs(row["relative"]))
+        half = (row["relative_high"] - row["relative_low"]) / 2
+        room = abs(tolerance - abs(row["relative"]))
         if not math.isfinite(half) or room == 0:
             return f"{sentence}."
         needed = max(needed, 2 * row["runs"] * max((half / room) ** 2, 1))

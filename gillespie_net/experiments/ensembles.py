@@ -131,7 +131,7 @@ class Ensemble(Findings):
         and the major outbreaks apart, as `minor_mean`, `major_low` and so on.
 
         Args:
-            confidence: The level of the intervals, which are Student's.
+            confidence: The level of the intervals, which are Student's, leaning with the skewness.
             major: Another final size from which an outbreak is major.
         """
         import pandas as pd

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
 import os
-import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
 from functools import cached_property
@@ -22,9 +20,10 @@ from ..results import MEASURES, Result, count_columns
 from ..scenario import Scenario
 from . import _grid, _statistics
 from ._base import Findings, Path, aligned, as_runs, as_scenario, warn
+from ._checkpoints import Checkpoints
 from ._execution import Job, Runner
 from ._grid import Point
-from ._parameters import Varier
+from ._parameters import Varier, maker
 from ._runs import RunSet, as_arrays
 from ._statistics import Estimate, mean_of
 from .ensembles import Ensemble
@@ -34,7 +33,6 @@ if TYPE_CHECKING:
 
 # Past this many arcs in all, the networks of a sweep are made again when their turn comes.
 _MOST_ARCS_KEPT = 100_000_000
-_SECONDS_BETWEEN_SAVES = 1.0
 _MOST_POINTS_SHOWN = 40
 
 
@@ -79,16 +77,16 @@ def sweep(
     result = Sweep._plan(scenario, points, seed, run_seeds(seed, runs), major)
     if earlier is not None:
         result._resume(earlier, output)
-    saver = _Saver(result, output)
+    checkpoints = Checkpoints(result, output)
     left = sum(len(done.missing) for done in result._sets)
     runner = Runner("sweep", left, workers, executor, progress)
     try:
         with runner:
-            runner.fill(result._jobs(), meanwhile=saver.now_and_then)
+            runner.fill(result._jobs(), meanwhile=checkpoints.now_and_then)
     finally:
         result.complete = all(done.done.all() for done in result._sets)
         if runner.finished:
-            saver.finish()
+            checkpoints.finish()
     if not result.complete:
         way_on = "" if output is None else " The same call goes on from there."
         warn(f"The sweep was stopped after {result.runs:,} of {runs * len(points):,} runs.{way_on}")
@@ -212,7 +210,7 @@ class Sweep(Findings):
             for value in point.values.values()
         )
         result = cls(given, seed, [RunSet(seeds) for _ in points], points, plan)
-        result._make = _maker(given, list(points[0].values))
+        result._make = maker(given, list(points[0].values))
         arcs: dict[str, int] = {}
         described: WeakKeyDictionary[Network, str] = WeakKeyDictionary()
         for number in range(len(points)):
@@ -256,6 +254,8 @@ class Sweep(Findings):
             fault = "another scenario or network"
         elif had > len(seeds):
             fault = f"runs={had}, which is more"
+        elif not self._gives_the_runs_of(earlier):
+            fault = "runs that this version of gillespie-net does not repeat"
         else:
             self._sets = [runs.grow(seeds) for runs in earlier._sets]
             return
@@ -263,6 +263,15 @@ class Sweep(Findings):
             f"output={os.fspath(output)!r} holds a sweep with {fault}. "
             "Choose another file, or delete this one to start again."
         )
+
+    def _gives_the_runs_of(self, earlier: Sweep) -> bool:
+        """Whether a few of the stored runs come out the same, so that new ones belong with them."""
+        from ..engine import run_many
+
+        stored = earlier._sets[0]
+        rows = np.flatnonzero(stored.done)[:3]
+        again = run_many(self._scenario_at(0), stored.seeds[rows]).measures
+        return np.allclose(again, stored.measures[rows], rtol=1e-6)
 
     # Storing and showing.
 
@@ -305,29 +314,8 @@ class _Unavailable:
     def load(self, network: Any) -> Scenario:
         raise InputError(
             "This sweep was made with a function or a list of networks, which its file does not "
-            "hold. Call gn.sweep as before with output= this file, which simulates nothing anew."
+            "hold. Call gn.sweep as before with output= this file, to load it whole."
         )
-
-
-class _Saver:
-    """Keeps a sweep's file up to date, and spends at most a twentieth of the time on that."""
-
-    def __init__(self, result: Sweep, output: Path | None) -> None:
-        self._result, self._output = result, output
-        self._due = time.monotonic() + _SECONDS_BETWEEN_SAVES
-        self._saved = result.runs
-
-    def now_and_then(self) -> None:
-        if self._output is None or (start := time.monotonic()) < self._due:
-            return
-        if (runs := self._result.runs) > self._saved:
-            self._result._write(self._output, embed_network=False)
-            self._saved = runs
-        self._due = start + max(_SECONDS_BETWEEN_SAVES, 20 * (time.monotonic() - start))
-
-    def finish(self) -> None:
-        if self._output is not None:
-            self._result.save(self._output)
 
 
 def _read_earlier(output: Path) -> Sweep | None:
@@ -345,20 +333,6 @@ def _read_earlier(output: Path) -> Sweep | None:
     if not isinstance(earlier, Sweep):
         raise InputError(f"output={os.fspath(output)!r} holds no sweep. Choose another file.")
     return earlier
-
-
-def _maker(given: Any, names: list[str]) -> Callable[[Mapping[str, Any]], Any]:
-    if isinstance(given, Scenario):
-        return Varier(given, names)
-    if not callable(given):
-        raise InputError(
-            f"scenario={given!r} cannot be swept. Give a Scenario, or a function that makes one."
-        )
-    try:
-        inspect.signature(given).bind(**dict.fromkeys(names))
-    except TypeError as error:
-        raise InputError(f"The function does not take the parameters {names}: {error}.") from None
-    return lambda values: given(**values)
 
 
 def _summarise(runs: RunSet, cutoff: float, level: float) -> dict[str, float]:

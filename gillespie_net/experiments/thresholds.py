@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any, Self
 from .. import _checks
 from .._checks import InputError
 from .._random import Rng, as_seed, run_seeds
-from ..interventions import Immunisation
 from ..models import SIR, SIS, Model
-from ..networks import Network
 from ..scenario import Scenario
+from . import _probe
 from ._base import Findings, aligned, as_runs, warn
 from ._dial import Dial
 from ._execution import Runner
@@ -24,14 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _METHOD = "peak of the variability of outbreak sizes (Shu, Wang, Tang and Do 2015)"
-_BOUNDS = {
-    "degree-block": "beta/gamma",
-    "spectral": "beta/gamma",
-    "percolation": "transmissibility",
-    "non-backtracking": "transmissibility",
-}
 _DEFAULT_RUNS = 20_000
-_PERIODS_TO_HORIZON = 100
 # Under this height, the largest outbreaks are not much larger than the usual ones.
 _SHARP_PEAK = 2.0
 
@@ -70,8 +62,9 @@ def estimate_threshold(
     runs, seed = as_runs(_DEFAULT_RUNS if runs is None else runs, least=10, sets=50), as_seed(rng)
     given = _as_scenario(scenario, model)
     seeds = run_seeds(seed, runs)
-    probe, notes = _probe(given, horizon, int(seeds[0]))
-    dial = Dial(probe)
+    probe, notes = _probe.make_probe(given, horizon, int(seeds[0]))
+    quick, more = _probe.with_doses_drawn(probe, seed)
+    dial = Dial(quick)
     chosen = None if values is None else _as_values(values, dial)
     with Runner("threshold", None, workers, executor, progress) as runner:
         scan = Scan(dial, seeds, runner)
@@ -79,9 +72,9 @@ def estimate_threshold(
     if not scan.values:
         raise KeyboardInterrupt
     peak = scan.peak(seed)
-    analytic, remarks = _analytic(probe, seed)
+    analytic, remarks = _probe.analytic_thresholds(probe, seed)
     tables = {"scan": _scan_table(scan, dial), "summary": _summary(peak, analytic, dial)}
-    notes += remarks + _remarks_on(peak, scan, runner.interrupted)
+    notes += more + remarks + _remarks_on(peak, scan, runner.interrupted)
     kept = {"parameter": dial.name, "peak": peak._asdict(), "notes": notes}
     result = ThresholdEstimate(given, seed, not runner.interrupted, tables, kept)
     if runner.interrupted:
@@ -184,39 +177,6 @@ def _as_scenario(given: Any, model: Model | str | None) -> Scenario:
     return Scenario(given, model)
 
 
-def _probe(given: Scenario, horizon: float | None, seed: int) -> tuple[Scenario, list[str]]:
-    """The scenario with one first case on one network, and notes on what that changed."""
-    model, notes = given.model, []
-    if model._has_lifelong_cases:
-        raise InputError(
-            f"The cases of {model!r} never recover, so any transmission takes off and there is no "
-            "threshold. Give a model such as gn.SIR or gn.SIS."
-        )
-    if not isinstance(given.network, Network):
-        notes.append("One network was drawn from the scenario's function, and used for all runs.")
-    groups = given.initial if isinstance(given.initial, Mapping) else {}
-    initial = {name: group for name, group in groups.items() if name not in model.infected}
-    if given.initial != 1:
-        notes.append(
-            "Each run starts from one random case, in place of the scenario's first cases."
-        )
-    probe = given.replace(
-        network=given._network_for(seed), initial=initial | {model.first_cases: 1}, t_max=math.inf
-    )
-    if horizon is not None:
-        horizon = _checks.number("horizon", horizon, positive=True)
-    elif model._recurs:
-        horizon = _PERIODS_TO_HORIZON * Dial(probe).time_scale
-    if horizon is not None:
-        notes.append(
-            f"An outbreak's size is the nodes ever infected by the horizon, t={horizon:g}."
-        )
-        return probe.replace(t_max=horizon), notes
-    if math.isfinite(given.t_max):
-        notes.append("Each run goes on to its end, past the scenario's t_max.")
-    return probe, notes
-
-
 def _as_values(values: Any, dial: Dial) -> list[float]:
     listed = values if isinstance(values, Iterable) else [values]
     chosen = sorted({_checks.number("values", value, positive=True) for value in listed})
@@ -225,33 +185,6 @@ def _as_values(values: Any, dial: Dial) -> list[float]:
     if chosen[-1] > dial.most:
         raise InputError(f"values has {chosen[-1]:g}, a chance above 1. Stay up to {dial.most:g}.")
     return chosen
-
-
-def _analytic(probe: Scenario, seed: int) -> tuple[Mapping[str, float], list[str]]:
-    """The four thresholds, and notes on what they leave out of this scenario."""
-    from .. import theory
-
-    model, network = probe.model, probe.network
-    doses = [dose for dose in probe._of_kind(Immunisation) if dose.time == 0]
-    left_out = {
-        "the edges' weights": network.weighted,
-        "the differences between layers": isinstance(model.p or model.beta, Mapping),
-        "the factors per node": not (model.susceptibility is model.infectiousness is None),
-        "quarantine, distancing and later doses": len(doses) < len(probe.interventions),
-        "the nodes that start in other compartments": len(probe.initial) > 1,
-        "the per-node rule": getattr(probe.clock, "rule", None) == "node",
-    }
-    notes = []
-    if missing := [what for what, applies in left_out.items() if applies]:
-        notes.append(f"The analytic thresholds leave out {'; '.join(missing)}.")
-    if model._recurs:
-        notes.append(
-            "The two thresholds for the transmissibility assume that no one is reinfected."
-        )
-    try:
-        return theory.thresholds(network, immunisation=doses, ignore_weights=True, rng=seed), notes
-    except InputError as error:
-        return dict.fromkeys(_BOUNDS, math.nan), [f"There are no analytic thresholds. {error}"]
 
 
 def _remarks_on(peak: Peak, scan: Scan, interrupted: bool) -> list[str]:
@@ -303,7 +236,7 @@ def _summary(peak: Peak, analytic: Mapping[str, float], dial: Dial) -> pd.DataFr
         }
 
     rows = {"simulation": row(peak.value, "") | {"low": peak.low, "high": peak.high}}
-    for name, bounds in _BOUNDS.items():
+    for name, bounds in _probe.BOUNDS.items():
         unit = bounds.replace("/", "_over_")
         value = getattr(dial, f"for_{unit}")(analytic[name])
         rows[name] = row(value, bounds) | {unit: analytic[name]}

@@ -1,0 +1,40 @@
+import _thread
+import itertools
+import threading
+
+import pytest
+
+import gillespie_net as gn
+from gillespie_net.experiments import _remote
+
+
+@pytest.fixture(scope="session")
+def net():
+    return gn.networks.erdos_renyi(400, mean_degree=6, rng=1)
+
+
+@pytest.fixture(scope="session")
+def flu(net):
+    return gn.Scenario(net, gn.SIR(beta=0.5, gamma=1))
+
+
+@pytest.fixture
+def ctrl_c(monkeypatch):
+    """`ctrl_c(n)` interrupts the main thread when the n-th block of runs begins."""
+    run_block = _remote.run_block
+
+    def arm(block):
+        calls, lock = itertools.count(1), threading.Lock()
+
+        def interrupting(scenario, seeds, times, stop):
+            with lock:
+                call = next(calls)
+            if call == block:
+                monkeypatch.setattr(_remote, "run_block", run_block)
+                _thread.interrupt_main()
+                stop.wait(30)
+            return run_block(scenario, seeds, times, stop)
+
+        monkeypatch.setattr(_remote, "run_block", interrupting)
+
+    return arm
