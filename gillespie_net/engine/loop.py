@@ -12,7 +12,7 @@ from .lifecycle import begin, count_heads, finish, give_orders
 from .machine import inline, kernel, prefetch, subroutine
 from .outbox import clear_until, deliver
 from .policies import handle_action
-from .queue import Event, Queue, fresh_events, has_event, instant_is_over, node_at, pop, push
+from .queue import Event, Queue, coming_up, has_event, instant_is_over, node_at, pop, push
 from .stays import handle_expiry, release
 
 # Why the kernel has returned.
@@ -53,9 +53,7 @@ def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: 
             elif queue.head.size > queue.head.room:
                 return QUEUE_FULL
             else:
-                for place in range(fresh_events(queue)):
-                    prefetch(run.nodes, node_at(queue, place))
-                    prefetch(plan.graph.offsets, node_at(queue, place))
+                _look_ahead(plan, run, queue)
                 tally.work += 1
                 _handle(plan, run, queue, pop(queue))
         if is_sample:
@@ -65,6 +63,15 @@ def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: 
         else:
             finish(plan, run, queue, job)
     return DONE
+
+
+@inline
+def _look_ahead(plan: Plan, run: Run, queue: Queue) -> None:
+    """Start loading what the next few events will need."""
+    first, last = coming_up(queue, 8)
+    for place in range(first, last):
+        prefetch(run.nodes, node_at(queue, place))
+        prefetch(plan.graph.offsets, node_at(queue, place))
 
 
 @inline

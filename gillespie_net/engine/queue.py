@@ -122,15 +122,16 @@ def instant_is_over(queue: Queue, now: float) -> bool:
 
 
 @inline
-def fresh_events(queue: Queue) -> int:
-    """How many events have just been sorted into the front, whose nodes are worth prefetching."""
-    return queue.head.front_end if queue.head.front_start == 0 else 0
+def coming_up(queue: Queue, distance: int) -> tuple[int, int]:
+    """The range of places in the front that have just come within `distance` of being next."""
+    start, end = queue.head.front_start, queue.head.front_end
+    return start + distance if start else 0, min(start + distance + 1, end)
 
 
 @inline
 def node_at(queue: Queue, place: int) -> int:
-    """The node of one of those events."""
-    return queue.front[place].who & 0xFFFFFFFF
+    """The node of the event at a place in the front."""
+    return queue.front[np.uint64(place)].who & 0xFFFFFFFF
 
 
 @subroutine

@@ -129,9 +129,11 @@ def _shape(plan: Plan) -> _Shape:
 
 
 def _aligned(n: int, dtype: np.dtype) -> Array:
-    """Zeros that start at a cache line."""
-    raw = np.zeros(n * dtype.itemsize + 64, np.uint8)
-    return raw[-raw.ctypes.data % 64 :][: n * dtype.itemsize].view(dtype)
+    """Zeros that start at a cache line. Many start at a huge page, which numpy then asks for."""
+    size = n * dtype.itemsize
+    boundary = 2**21 if size > 2**20 else 64
+    raw = np.zeros(size + 2 * boundary, np.uint8)
+    return raw[-raw.ctypes.data % boundary :][:size].view(dtype)
 
 
 class _CompileNotice(numba_events.Listener):
