@@ -1,12 +1,15 @@
 """`gillespie-net reproduce`."""
 
+import textwrap
+
 import click
 
 from . import _options as options
-from ._command import Flags, Report
+from ._command import Flags, Report, picked
 from ._options import option
 
 _STUDIES = ("lie", "ullsten", "milos", "lecture")
+_WIDTH = 96
 
 
 @options.command(
@@ -33,14 +36,12 @@ def reproduce(flags: Flags) -> Report:
     """
     from .. import studies
 
+    arguments = picked(flags, "quick", "data", "workers", "progress")
+    if "seed" in flags:  # without one, a study has its own
+        arguments["rng"] = flags["seed"]
     found = studies.reproduce(
-        flags["study"],
-        output=flags.get("output", flags["study"]),
-        quick="quick" in flags,
-        data=flags.get("data"),
-        rng=flags.get("seed"),
-        workers=flags.get("workers"),
-        progress=flags.get("progress"),
+        flags["study"], output=flags.get("output", flags["study"]), **arguments
     )
-    lines = [f"Report: {found.html}", "Tables:", *(f"  {path}" for path in found.tables.values())]
-    return Report("\n".join(lines), found.to_dict())
+    paragraphs = [textwrap.fill(text, _WIDTH) for text in (found.answer, *found.notes)]
+    files = f"Report: {found.html}\nTables: {len(found.tables)} CSV files beside it"
+    return Report("\n\n".join([*paragraphs, files]), found.to_dict())

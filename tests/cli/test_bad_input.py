@@ -115,6 +115,16 @@ def test_the_network_of_a_scenario_file_is_not_overwritten(cli):
     assert "is also an input" in cli("run f.toml --csv e.csv", status=2).stderr
 
 
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("milo", "'milos'"), ("lie --data .", "no use"), ("lie --output e.csv", "it is a file")],
+)
+def test_a_study_is_refused_before_any_work(cli, line, message):
+    before = files()
+    assert message in cli(f"reproduce {line}", status=2).stderr
+    assert files() == before
+
+
 def test_outputs_are_checked_before_anything_is_read(cli):
     assert "does not say the format" in cli("run gone.toml --plot figure", status=2).stderr
 

@@ -2,6 +2,7 @@ import math
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -232,6 +233,24 @@ def test_sweep_over_laws(cli):
 def test_what_is_varied_need_not_be_given_twice(cli, short, whole, vary):
     rest = f"--beta 1 --gamma 1 --vary {vary} --runs 5 --seed 1"
     assert cli.json(f"sweep {short} {rest}") == cli.json(f"sweep {whole} {rest}")
+
+
+def test_reproduce_hands_its_options_to_the_study(cli, monkeypatch):
+    calls = []
+
+    def reproduce(name, **options):
+        calls.append({"name": name, **options})
+        files = {"html": Path("out/milos.html"), "tables": {"cost": Path("out/milos-cost.csv")}}
+        return SimpleNamespace(**files, answer="No.", notes=["Small."], to_dict=lambda: {"x": 1})
+
+    monkeypatch.setattr(gn.studies, "reproduce", reproduce)
+    printed = cli("reproduce milos --quick --data in --output out --seed 0 --workers 2").stdout
+    assert printed.split()[:4] == ["No.", "Small.", "Report:", str(Path("out/milos.html"))]
+    assert cli.json("reproduce lie") == {"x": 1}
+    assert calls == [
+        {"name": "milos", "output": "out", "quick": True, "data": "in", "rng": 0, "workers": 2},
+        {"name": "lie", "output": "lie"},
+    ]
 
 
 def interrupt_after(runs, monkeypatch):
