@@ -1,9 +1,11 @@
 """What stands between a contact and an infection: the target's state, quarantine, distancing, and
 other contacts in the same instant."""
 
+import numpy as np
+
 from .layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record, Run
 from .machine import bits_of, inline, subroutine
-from .streams import TIE, draw, stream
+from .streams import CATCHING, TIE, draw, stream, uniform
 
 
 @inline
@@ -51,7 +53,7 @@ def _hindered(
 
 
 @inline
-def claim(run: Run, time: float, target: int, source: int, new: int) -> bool:
+def claim(plan: Plan, run: Run, time: float, target: int, source: int, route: int) -> bool:
     """Let a contact infect its open target at `time`, unless an earlier one does.
 
     Of contacts in one instant, the one with the lowest random rank wins, in whatever order they
@@ -59,12 +61,24 @@ def claim(run: Run, time: float, target: int, source: int, new: int) -> bool:
     """
     node = run.nodes[target]
     is_earlier = time < node.since
-    if is_earlier or (time == node.since and _outranks(run.tally, node, target, source, new)):
-        node.since, node.source, node.claimed = time, source, new
+    if is_earlier or (time == node.since and _outranks(run.tally, node, target, source)):
+        node.since, node.source = time, source
+        node.claimed = choose_branch(plan, run, plan.routes[route], target, CATCHING)
     return is_earlier
 
 
 @inline
-def _outranks(tally: Record, node: Record, target: int, source: int, new: int) -> bool:
+def choose_branch(plan: Plan, run: Run, fork: Record, node: int, purpose: int) -> int:
+    """The compartment that a route or an exit leads `node` to."""
+    branch = np.int64(fork.first_branch)
+    if fork.last_branch - branch > 1:
+        coin = uniform(stream(run.tally, node, run.nodes[node].episode, purpose))
+        while branch + 1 < fork.last_branch and coin >= plan.branches[branch].below:
+            branch += 1
+    return np.int64(plan.branches[branch].new)
+
+
+@inline
+def _outranks(tally: Record, node: Record, target: int, source: int) -> bool:
     ranks = draw(stream(tally, target, node.episode, TIE), bits_of(node.since))
-    return draw(ranks, 256 * source + new) < draw(ranks, 256 * node.source + node.claimed)
+    return draw(ranks, source) < draw(ranks, node.source)

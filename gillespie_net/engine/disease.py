@@ -5,6 +5,7 @@ A progression event has the next compartment as `channel`, and the node's episod
 
 import numpy as np
 
+from .barriers import choose_branch
 from .contacts import draw_contacts
 from .crowds import draw_crowd_contact
 from .layout import FIXED, NEVER, NOBODY, PROGRESSION, Plan, Record, Run
@@ -12,7 +13,7 @@ from .machine import inline
 from .measures import advance_to, log_event, settle
 from .policies import count_exposure, on_onset
 from .queue import Event, Queue, push
-from .streams import BRANCHING, LEAVING, PER_INDEX, exponential, stream, uniform
+from .streams import BRANCHING, LEAVING, PER_INDEX, exponential, stream
 from .waits import after_wait, length_at
 
 
@@ -89,11 +90,6 @@ def _draw_exit(
     way_out = plan.exits[winner]
     node.leaves = after_wait(plan.rules, plan.laws.laws[way_out.law], now, shortest)
 
-    branch = np.int64(way_out.first_branch)
-    if way_out.last_branch - branch > 1:
-        coin = uniform(stream(run.tally, index, node.episode, BRANCHING))
-        while branch + 1 < way_out.last_branch and coin >= plan.branches[branch].below:
-            branch += 1
     if node.leaves < NEVER:
-        new, episode = np.int64(plan.branches[branch].new), np.int64(node.episode)
-        push(queue, Event(node.leaves, PROGRESSION, index, NOBODY, new, 0, episode))
+        new = choose_branch(plan, run, way_out, index, BRANCHING)
+        push(queue, Event(node.leaves, PROGRESSION, index, NOBODY, new, 0, np.int64(node.episode)))

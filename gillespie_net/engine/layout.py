@@ -50,16 +50,18 @@ COMPARTMENT = _record(
     infectious="u1",
     infected="u1",
     is_open="u1",  # to infection
+    imports="u1",  # whether a node in it is not infected, but can become so with no contact
 )
 EXIT = _record(law="u4", first_branch="u4", last_branch="u4")
 BRANCH = _record(below="f8", new="u1")  # taken if it is the first whose `below` exceeds a coin
 
-# The contacts by which one infectious compartment causes one kind of infection. Each route is a
+# The contacts of one infectious compartment with one open compartment, `old`. Each route is a
 # Poisson process of its own.
 ROUTE = _record(
     rate="f8",  # of each edge, unless they differ; with a transmission delay, its hazard's factor
+    first_branch="u4",
+    last_branch="u4",
     old="u1",
-    new="u1",
     reopens="u1",  # whether a node can come back to `old`
 )
 # When a node in some compartment can be open to a route.
@@ -120,7 +122,6 @@ class Rules(NamedTuple):
     has_policies: bool
     has_rounds: bool
     has_rings: bool
-    has_imports: bool  # a node can become a case with no contact
     susceptible: int  # the compartment that nodes start in
     immunised: int  # the next two codes are "free" and "quarantined"
     transmission: int  # the law whose hazard gives the rate of contacts

@@ -108,9 +108,7 @@ def _infects_at_once(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
         infects = handle_contact(plan, run, queue, event)
     else:
         infects = handle_crowd_contact(plan, run, queue, event)
-    if not (
-        infects and claim(run, event.time, event.node, event.source, plan.routes[event.channel].new)
-    ):
+    if not (infects and claim(plan, run, event.time, event.node, event.source, event.channel)):
         return False
     if instant_is_over(queue, event.time):
         return True

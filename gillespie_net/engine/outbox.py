@@ -66,6 +66,6 @@ def deliver(plan: Plan, run: Run, queue: Queue) -> None:
             offset = np.int64(contact.arc) - plan.graph.offsets[case]
             route, tag = np.int64(contact.route), np.int64(contact.tag)
             push(queue, Event(time, CONTACT, node, case, route, tag, offset))
-        elif claim(run, time, node, case, plan.routes[contact.route].new):
+        elif claim(plan, run, time, node, case, np.int64(contact.route)):
             push(queue, Event(time, INFECTION, node, NOBODY, 0, 0, 0))
     run.tally.posted, run.tally.earliest_posted = 0, NEVER

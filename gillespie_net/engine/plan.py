@@ -1,9 +1,10 @@
 """From a scenario to the arrays that the kernel reads. A new model or policy is only new data."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .. import _initial, _mappings
 from .._checks import InputError
 from ..clocks import Clock, Discrete
 from ..interventions import Distancing, Immunisation, Quarantine
-from ..models import Exponential, Fixed, Infection, Law, Model
+from ..models import Exponential, Fixed, Law, Model
 from ..models.model import IMMUNISED
 from ..networks import Network
 from ..scenario import Scenario
@@ -23,82 +24,46 @@ from .rates import lower_rates
 _MOST_ROUTES = 255
 
 
+class _Route(NamedTuple):
+    by: str
+    old: str
+    strength: float
+    branches: Mapping[str, float]
+
+
 def make_plan(scenario: Scenario, network: Network, *, steering: Quarantine | None = None) -> Plan:
     """The plan of a run. One that can be steered has `steering` as its last policy."""
-    model, clock = scenario.model, scenario.clock
-    states, reach = scenario._states[:-2], model._reachable()
-    laws = _LawList(getattr(clock, "dt", 1.0))
-    exits = _mappings.exits(model, clock)
-    routes = _routes(model, states)
-    strengths = [model.infectious[by] * infection.susceptibility for by, infection in routes]
-    rates, graph, crowd = lower_rates(scenario, network, strengths)
+    model, clock, states = scenario.model, scenario.clock, scenario._states[:-2]
+    unit, routes = getattr(clock, "dt", 1.0), _routes(model)
+    laws = _LawList(unit)
+    rates, graph, crowd = lower_rates(scenario, network, [route.strength for route in routes])
     policies = scenario._of_kind(Quarantine) + ([steering] if steering else [])
-    is_open = {infection.old for infection in model.infections}
-
-    ways_out = [way for state in states for way in exits.get(state, ())]
-    last_exit = list(accumulate(len(exits.get(state, ())) for state in states))
-    last_route = list(accumulate(sum(by == state for by, _ in routes) for state in states))
-    last_branch = list(accumulate(len(way.branches) for way in ways_out))
+    windows = scenario._of_kind(Distancing)
     tables = {
-        "compartments": _table(
-            layout.COMPARTMENT,
-            first_exit=[0, *last_exit[:-1]],
-            last_exit=last_exit,
-            first_route=[0, *last_route[:-1]],
-            last_route=last_route,
-            infectious=[state in model.infectious for state in states],
-            infected=[state in model.infected for state in states],
-            is_open=[state in is_open for state in states],
-        ),
-        "exits": _table(
-            layout.EXIT,
-            law=[laws.add(way.law) for way in ways_out],
-            first_branch=[0, *last_branch][:-1],
-            last_branch=last_branch,
-        ),
-        "branches": _table(
-            layout.BRANCH,
-            below=[share for way in ways_out for share in accumulate(way.branches.values())],
-            new=[states.index(new) for way in ways_out for new in way.branches],
-        ),
-        "routes": _table(
-            layout.ROUTE,
-            rate=rates,
-            old=[states.index(infection.old) for _, infection in routes],
-            new=[states.index(infection.new) for _, infection in routes],
-            reopens=[infection.old in reach[infection.old] for _, infection in routes],
-        ),
-        "openness": np.array(
-            [[_openness(s, i.old, reach, is_open) for s in states] for _, i in routes], np.uint8
-        ).reshape(len(routes), len(states)),
+        **_disease(scenario, routes, rates, laws),
         "policies": _policies(policies, steering is not None, clock, laws),
         "traced": _traced(policies, network),
-        "windows": _windows(scenario._of_kind(Distancing), clock, network),
+        "windows": _windows(windows, clock, network),
         "draws": _draws(scenario, network),
     }
     has_delay = _mappings.constant_transmission(model) is None
-    per_node = getattr(clock, "rule", None) == "node"
-    unprompted = model._reachable(infections=False)
+    per_node, has_edges = getattr(clock, "rule", None) == "node", network._mixing is None
+    later_doses = any(dose.time > 0 for dose in scenario._of_kind(Immunisation))
+    contacts_can_fail = bool(per_node or policies or windows or later_doses)
     rules = Rules(
         discrete=isinstance(clock, Discrete),
         per_node=per_node,
-        has_edges=network._mixing is None,
-        first_contact_wins=network._mixing is None
-        and not (per_node or policies or len(tables["windows"]))
-        and all(dose.time == 0 for dose in scenario._of_kind(Immunisation))
-        and _is_infected_once(model, reach),
+        has_edges=has_edges,
+        first_contact_wins=has_edges and not contacts_can_fail and _is_infected_once(model),
         has_policies=bool(policies),
         has_rounds=any(policy.when == "rounds" for policy in policies),
         has_rings=any(policy.ring > 0 for policy in policies),
-        has_imports=any(
-            not unprompted[s].isdisjoint(model.infected) for s in states if s not in model.infected
-        ),
         susceptible=states.index(model.susceptible),
         immunised=states.index(IMMUNISED),
         transmission=laws.add(model.transmission_delay) if has_delay else 0,
         top_hazard=_mappings.CERTAIN if has_delay else float(max(rates, default=0)),
         horizon=last_tick(clock, scenario.t_max),
-        t_max=max(scenario.t_max / getattr(clock, "dt", 1.0), last_tick(clock, scenario.t_max)),
+        t_max=max(scenario.t_max / unit, last_tick(clock, scenario.t_max)),
     )
     return _read_only(Plan(rules, graph, crowd, laws.as_arrays(), **tables))
 
@@ -147,34 +112,89 @@ class _LawList:
         return Laws(np.array(self._rows, layout.LAW), np.concatenate(self._guides), pieces)
 
 
-def _routes(model: Model, states: Sequence[str]) -> list[tuple[str, Infection]]:
-    """Each infectious compartment with each infection that it causes."""
-    routes = [
-        (state, infection)
-        for state in states
-        for infection in model.infections
-        if state in model.infectious and (infection.by is None or state in infection.by)
-    ]
+def _routes(model: Model) -> list[_Route]:
+    """Each infectious compartment with each compartment that it infects, in the model's order."""
+    factors: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for by in (state for state in model.compartments if state in model.infectious):
+        for infection in model.infections:
+            if infection.susceptibility > 0 and (infection.by is None or by in infection.by):
+                factors[by, infection.old][infection.new] += infection.susceptibility
+    routes = []
+    for (by, old), by_new in factors.items():
+        total = sum(by_new.values())
+        shares = {new: factor / total for new, factor in by_new.items()}
+        routes.append(_Route(by, old, model.infectious[by] * total, shares))
     if len(routes) > _MOST_ROUTES:
         raise InputError(
-            f"The model has {len(routes)} pairs of an infectious compartment and an infection that "
-            f"it causes. At most {_MOST_ROUTES} can be simulated."
+            f"The model has {len(routes)} pairs of an infectious compartment and one that it "
+            f"infects. At most {_MOST_ROUTES} can be simulated."
         )
     return routes
 
 
-def _openness(state: str, old: str, reach: Mapping[str, set[str]], is_open: set[str]) -> int:
-    if state != old and old not in reach[state]:
-        return layout.OPEN_NEVER
-    return layout.OPEN_ANY_TIME if state in is_open else layout.OPEN_AFTER_LEAVING
+def _disease(
+    scenario: Scenario, routes: Sequence[_Route], rates: Sequence[float], laws: _LawList
+) -> dict[str, Array]:
+    """The tables of compartments, and of the exits and routes that each has a range of."""
+    model, states = scenario.model, scenario._states[:-2]
+    reach, unprompted = model._reachable(), model._reachable(infections=False)
+    is_open = {infection.old for infection in model.infections}
+    exits_of = _mappings.exits(model, scenario.clock)
+    exits = [way for state in states for way in exits_of.get(state, ())]
+    forks = [fork.branches for fork in exits] + [fork.branches for fork in routes]
+    exit_at = [0, *accumulate(len(exits_of.get(state, ())) for state in states)]
+    route_at = [0, *accumulate(sum(route.by == state for route in routes) for state in states)]
+    branch_at = [0, *accumulate(map(len, forks))]
+
+    def openness(state: str, old: str) -> int:
+        if state != old and old not in reach[state]:
+            return layout.OPEN_NEVER
+        return layout.OPEN_ANY_TIME if state in is_open else layout.OPEN_AFTER_LEAVING
+
+    infected = set(model.infected)
+    return {
+        "compartments": _table(
+            layout.COMPARTMENT,
+            first_exit=exit_at[:-1],
+            last_exit=exit_at[1:],
+            first_route=route_at[:-1],
+            last_route=route_at[1:],
+            infectious=[state in model.infectious for state in states],
+            infected=[state in infected for state in states],
+            is_open=[state in is_open for state in states],
+            imports=[s not in infected and bool(unprompted[s] & infected) for s in states],
+        ),
+        "exits": _table(
+            layout.EXIT,
+            law=[laws.add(way.law) for way in exits],
+            first_branch=branch_at[: len(exits)],
+            last_branch=branch_at[1 : len(exits) + 1],
+        ),
+        "routes": _table(
+            layout.ROUTE,
+            rate=rates,
+            first_branch=branch_at[len(exits) : -1],
+            last_branch=branch_at[len(exits) + 1 :],
+            old=[states.index(route.old) for route in routes],
+            reopens=[route.old in reach[route.old] for route in routes],
+        ),
+        "branches": _table(
+            layout.BRANCH,
+            below=[share for fork in forks for share in accumulate(fork.values())],
+            new=[states.index(new) for fork in forks for new in fork],
+        ),
+        "openness": np.array(
+            [openness(state, route.old) for route in routes for state in states], np.uint8
+        ).reshape(len(routes), len(states)),
+    }
 
 
-def _is_infected_once(model: Model, reach: Mapping[str, set[str]]) -> bool:
+def _is_infected_once(model: Model) -> bool:
     """Whether one compartment is open, infection is the only way out of it, and none leads in."""
     return (
         all(infection.old == model.susceptible for infection in model.infections)
         and all(step.old != model.susceptible for step in model._all_progressions)
-        and all(model.susceptible not in onward for onward in reach.values())
+        and all(model.susceptible not in onward for onward in model._reachable().values())
     )
 
 

@@ -68,8 +68,16 @@ def _hold_round(plan: Plan, run: Run, queue: Queue, now: float, index: int, numb
     tally.cases = kept
     tally.work += kept
     time = max(tidy(now + policy.interval), just_after(plan.rules, now))
-    if time < policy.end and (tally.infected or (plan.rules.has_imports and queue.head.size)):
+    if time < policy.end and (tally.infected or _may_import(plan, run)):
         push(queue, Event(time, ACTION + index, 0, NOBODY, 0, 0, (number + 1) & 0xFFFFFFFF))
+
+
+@inline
+def _may_import(plan: Plan, run: Run) -> bool:
+    nodes = 0
+    for state in range(len(run.counts)):
+        nodes += run.counts[state] * plan.compartments[state].imports
+    return nodes > 0
 
 
 @inline

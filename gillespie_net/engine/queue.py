@@ -1,7 +1,7 @@
 """The priority queue: events by time, then by kind, then in the order in which they came.
 
 It is a radix queue, which relies on time never going back. An event is filed under the highest
-byte in which its time differs from `base`, the earliest time seen in a bucket that was opened.
+byte in which its time differs from `floor`, the earliest time seen in a bucket that was opened.
 The lowest bucket in use thus holds the next event. A small bucket is opened by sorting it into
 `front`; a large one by filing its events again, which puts each under a lower byte. So an event
 moves at most nine times, however the times are spread, and there is nothing to tune.
@@ -14,7 +14,7 @@ import numpy as np
 from .layout import Array, Record
 from .machine import bits_of, highest_bit, inline, lowest_bit, prefetch, subroutine
 
-_BUCKETS = 9 * 256  # by kind for the time `base` itself, and by value for each of its 8 bytes
+_BUCKETS = 9 * 256  # by kind for the time `floor` itself, and by value for each of its 8 bytes
 _CHUNK = 16  # a bucket is a linked list of chunks of this many slots
 _SMALL = 32  # the largest bucket that is sorted
 _FRONT = 4 * _SMALL
@@ -25,7 +25,7 @@ _HEAD = np.dtype(
     [
         ("size", "i8"),
         ("room", "i8"),  # past this size, the queue must be replaced by a larger one
-        ("base", "f8"),
+        ("floor", "f8"),
         ("front_until", "f8"),  # every event up to this time is in the front
         ("front_start", "i8"),
         ("front_end", "i8"),
@@ -141,7 +141,7 @@ def clear(queue: Queue) -> None:
     while head.words_in_use:
         _take(queue, _lowest_bucket(queue))
     head.size = head.front_start = head.front_end = head.chunks_used = 0
-    head.base, head.front_until, head.spare_chunk = 0.0, -1.0, -1
+    head.floor, head.front_until, head.spare_chunk = 0.0, -1.0, -1
 
 
 @inline
@@ -152,7 +152,7 @@ def _write(slot: Record, time: float, who: int, what: int) -> None:
 @inline
 def _file(queue: Queue, time: float, who: int, what: int) -> None:
     head = queue.head
-    difference = bits_of(time) ^ bits_of(head.base)
+    difference = bits_of(time) ^ bits_of(head.floor)
     if difference == 0:
         index = what & 0xFF
     else:
@@ -234,11 +234,11 @@ def _fill_front(queue: Queue, until: float) -> bool:
         size, chunk = bucket.size, bucket.first
         is_instant = index < 256  # in order already, and taken bit by bit
         goes_to_front = is_instant or size <= _SMALL
-        # `base` must stay at or before every event, in the front too.
+        # `floor` must stay at or before every event, in the front too.
         if bucket.earliest > until or (head.front_end and not goes_to_front):
             break
         if not goes_to_front:
-            head.base = bucket.earliest
+            head.floor = bucket.earliest
         left = min(size, 2 * _SMALL) if is_instant else size
         if left == size:
             _take(queue, index)

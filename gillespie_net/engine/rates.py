@@ -33,6 +33,8 @@ def lower_rates(
     outgoing = node_factors("infectiousness", model.infectiousness, network)
     incoming = node_factors("susceptibility", model.susceptibility, network)
     given = _mappings.constant_transmission(model)
+    if not strengths:
+        return [], graph, _ALIKE
     if network._mixing is not None:
         rates, crowd = _lower_crowd(scenario, network, strengths, outgoing, incoming)
         return rates, graph, crowd

@@ -68,7 +68,8 @@ class Simulation:
     @property
     def finished(self) -> bool:
         """Whether the outbreak is over, nothing can change any more, or `t_max` is reached."""
-        is_over = not (self._space.run.tally["infected"] or self._plan.rules.has_imports)
+        run, compartments = self._space.run, self._plan.compartments
+        is_over = not (run.tally["infected"] or run.counts @ compartments["imports"])
         is_still = self._space.queue.head["size"] == 0
         return bool(is_over or is_still or self._time >= self._scenario.t_max)
 

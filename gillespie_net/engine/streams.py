@@ -14,7 +14,7 @@ from .machine import inline, subroutine
 
 # The purposes. Routes and policies add their index, shifted past these.
 LEAVING, BRANCHING, BURST, EDGE, STEP, THINNING, TIE = range(7)
-FIRST_CASES, DELAY, ACTING, TRACING, RING, STAYING = range(7, 13)
+FIRST_CASES, DELAY, ACTING, TRACING, RING, STAYING, CATCHING = range(7, 14)
 PER_INDEX = 16
 
 Bits = np.uint64
