@@ -86,7 +86,7 @@ def _when_named(rates: Floats, eligible: Floats, budget: int) -> Floats:
     from scipy.optimize import brentq
 
     known = rates > 0
-    if (left_over := budget - eligible @ known) > -1e-6:
+    if (left_over := budget - float(eligible @ known)) > -1e-6:
         return np.where(known, 1.0, max(left_over, 0) / (eligible @ ~known))
 
     def chances(log_time: float) -> Floats:

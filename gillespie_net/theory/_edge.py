@@ -62,12 +62,7 @@ class Edge:
             ages = self.dt * np.arange(horizon / self.dt + 2)
             return self._contact_by(ages + self.dt), -np.diff(self.still_infectious(ages), append=0)
         lengths, shares = _mappings._lengths(self.period, self.dt)
-        chances = self._contact_by(lengths)
-        if self.dt is None and (instant := 1 - float(self.period.survival(0.0))) > 0:
-            # A law of whole numbers may give 0, which only steps round up to 1.
-            shares = np.append(shares - instant * (lengths == 1), instant)
-            chances = np.append(chances, 0.0)
-        return chances, shares
+        return self._contact_by(lengths), shares
 
     def still_infectious(self, ages: Floats) -> Floats:
         """The chance that a case is infectious at these ages, which are whole steps if any."""
@@ -77,7 +72,7 @@ class Edge:
 
     def transmitted_by(self, step: float, steps: int) -> Floats:
         """The chance of having transmitted by the ages 0, `step`, ..., `steps` times `step`."""
-        ages = step * np.arange(steps + 1)
+        ages: Floats = np.arange(steps + 1, dtype=np.float64) * step
         # In discrete time a case transmits in its last step too.
         alive = self.still_infectious(ages[:-1] + (0 if self.dt else step / 2))
         return np.append(0.0, np.cumsum(alive * np.diff(self._contact_by(ages))))

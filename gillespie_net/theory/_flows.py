@@ -136,7 +136,7 @@ def reproduction_number(flows: Flows, exposed: Floats, t: float = 0.0) -> float:
     new_cases = flows.sources.T @ ((exposed * ~flows.infected) @ flows.infections) * flows.infected
     links = (progressions > 0) & flows.infected & flows.infected[:, None]
     # Only the stages between an infection and its contacts count.
-    stages = reachable(links, new_cases.any(axis=0)) & reachable(links.T, new_cases.any(axis=1))
+    stages = reachable(links, new_cases.sum(0) > 0) & reachable(links.T, new_cases.sum(1) > 0)
     leaving = -progressions[np.ix_(stages, stages)]
     if not stages.any():
         return 0.0

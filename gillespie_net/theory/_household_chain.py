@@ -50,7 +50,7 @@ class Chain:
         }
         self._list_moves(list(starts))
         # Households per head of the population.
-        self._shares = np.zeros(len(self._away))
+        self._shares: np.ndarray = np.zeros(len(self._away))
         self._shares[: len(starts)] = list(starts.values())
         self._new, self._quarantined = [first_cases], [0.0]
         self._ever, self._over = first_cases, False

@@ -78,7 +78,7 @@ class Households(Solution):
         With j first cases it is 1 − (1 − P)^j. It does not depend on `t_max`.
         """
         return largest_fixed_point(
-            lambda y: -sum(law @ np.expm1(-infects * y) for law, infects in self._offspring)
+            lambda y: -sum(float(law @ np.expm1(-infects * y)) for law, infects in self._offspring)
         )
 
     @cached_property
@@ -125,7 +125,7 @@ class Households(Solution):
         for size, number in setting.households.items():
             law[: size + 1] += size * number / setting.n_nodes * household_outbreak(size, chance)
         per_case = setting.mean_degree * -math.expm1(-setting.global_rate * time)
-        return share * law, per_case * np.arange(len(law))
+        return share * law, np.linspace(0, per_case * (len(law) - 1), len(law))
 
     def _from_equation(self, first_cases: float) -> float:
         """The final size z: nodes are hit from outside independently, and Reed–Frost follows."""

@@ -31,7 +31,8 @@ class MeanField(Solution):
             if len(people.degrees) > 1:
                 _scope.refuse(theory, "well-mixed populations of changing size", "Give one size.")
         else:
-            self._contacts = Contacts(people.degrees, 1 / max(people.degrees @ people.sizes, 1))
+            ends = max(float(people.degrees @ people.sizes), 1)
+            self._contacts = Contacts(people.degrees, 1 / ends)
         self._flows = _flows.flows(theory, scenario, 1.0 if mixing is None else mixing.scale)
         self._trajectory = Trajectory(scenario, self._flows, people, self._contacts)
 
@@ -139,7 +140,7 @@ class MeanField(Solution):
             return _flows.long_run(self._start(), flows.steady + infections)
 
         def excess(log_force: float) -> float:
-            return reach @ state(log_force) @ sources / math.exp(log_force) - 1
+            return float(reach @ state(log_force) @ sources) / math.exp(log_force) - 1
 
         if (strongest := reach.sum() * sources.max()) == 0:
             return []

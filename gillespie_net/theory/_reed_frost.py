@@ -49,7 +49,7 @@ def tracing_break_even(size: int, probability: float) -> float:
         )
 
     def excess(p: float) -> float:
-        return missed * household_outbreak(size, p) @ np.arange(size + 1) - 1
+        return missed * float(household_outbreak(size, p) @ np.arange(size + 1)) - 1
 
     return float(brentq(excess, 0, 1, xtol=1e-14))
 

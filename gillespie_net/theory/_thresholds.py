@@ -170,7 +170,7 @@ def _matrix(network: Network) -> Any:
     return graph
 
 
-def _ratio(top: float, bottom: float) -> float:
+def _ratio(top: Any, bottom: Any) -> float:
     return math.inf if bottom <= 0 else float(top / bottom)
 
 

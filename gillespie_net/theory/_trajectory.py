@@ -13,7 +13,7 @@ from ..scenario import Scenario
 from ._flows import Flows, reachable
 from ._population import Population, states_of
 
-_MOST_STEPS = 300_000
+_MOST_EVALUATIONS = 2_000_000
 # Up to this many unknowns, a full Jacobian by differences is cheaper than a sparse solver.
 _DENSE_SIZE = 300
 
@@ -41,7 +41,7 @@ class Trajectory:
         start = np.hstack([shares * ~flows.infected, shares * flows.infected])
         doubled = flows.with_memory()
         self._dose_moves = _dose_moves(scenario) * bool(people.doses)
-        self._kept = reachable(doubled.links() | (self._dose_moves > 0), start.any(axis=0))
+        self._kept = reachable(doubled.links() | (self._dose_moves > 0), start.sum(axis=0) > 0)
         self._flows = doubled.among(self._kept)
         self._weights = people.sizes / people.sizes.sum()
         self._reach = contacts.scale * contacts.activity * people.sizes
@@ -51,16 +51,17 @@ class Trajectory:
         self._rescaled = cases > 0 and not flows.has_imports
         level = math.log(cases) if self._rescaled else 0.0
         self._state = np.append(start * np.where(ill, math.exp(-level), 1), level)
-        self._tolerance = np.append(
-            np.broadcast_to(np.where(ill, 1e-20, 1e-15), start.shape), 1e-10
-        )
+        # To get past a jump in a rate, a solver needs a tolerance that the floats of time can meet.
+        smallest = 1e-11 if flows.varying else np.where(ill, 1e-20, 1e-15)
+        self._tolerance = np.append(np.broadcast_to(smallest, start.shape), 1e-10)
 
         contact_rate = flows.sources.max() * self._reach @ contacts.activity
         rates = np.append(-flows.progressions(0.0).diagonal(), contact_rate)
         self._paces = rates[rates > 0] if rates.any() else np.ones(1)
         windows = [t for d in scenario._of_kind(Distancing) for t in (d.start, d.end)]
         self._breaks = [t for t in (*windows, *(t for t, _ in people.doses)) if t < math.inf]
-        self._pieces: list[Any] = []
+        self._pieces: list[tuple[float, float, Any]] = []
+        self._evaluations = 0
         self._time, self._settled_at = 0.0, math.inf
 
     def at(self, times: Floats) -> Floats:
@@ -68,16 +69,17 @@ class Trajectory:
         self._extend(times.max(initial=0))
         states = np.empty((len(times), len(self._state)))
         states[:] = self._state
-        for piece in self._pieces:
-            inside = (piece.t_min <= times) & (times < piece.t_max)
+        for begin, end, piece in self._pieces:
+            inside = (begin <= times) & (times < end)
             if inside.any():
-                states[inside] = piece(times[inside]).T
+                states[inside] = piece(times[inside] - begin).T
         return self._shares(states)
 
     def knots(self) -> Floats:
         """The solver's own times, up to `t_max` or until all has settled."""
         self._extend(self._scenario.t_max)
-        return np.unique(np.concatenate([[0.0], *(piece.ts for piece in self._pieces)]))
+        inner = (np.minimum(begin + piece.ts, end) for begin, end, piece in self._pieces)
+        return np.unique(np.concatenate([[0.0], *inner]))
 
     def distancing(self, t: float) -> float:
         """The factor on contacts just after time `t`."""
@@ -96,16 +98,12 @@ class Trajectory:
         """Integrate in windows of doubling length, which end wherever something is switched."""
         # A rate that depends on time may yet stir what looks settled.
         may_rest = math.isinf(until) or not self._flows.varying
+        patience = min(5 / float(self._paces.min()), 1e7 / float(self._paces.max()))
         while self._time < until and not (may_rest and self._settled_at <= self._time):
-            if sum(len(piece.ts) for piece in self._pieces) > _MOST_STEPS:
-                raise InputError(
-                    f"The equations of {self._scenario.model!r} have not settled by time "
-                    f"{self._time:g}. Give the scenario a t_max of at most that."
-                )
             begin, before = self._time, self._state
             ends = [max(2 * begin, 8 / self._paces.max()), self._scenario.t_max]
             self._integrate(min(ends + [t for t in self._breaks if t > begin]))
-            if begin >= max([5 / self._paces.min(), *self._breaks]) and self._rests(before):
+            if begin >= max([patience, *self._breaks]) and self._rests(before):
                 self._settled_at = min(self._settled_at, self._time)
 
     def _rests(self, before: Floats) -> bool:
@@ -118,11 +116,11 @@ class Trajectory:
     def _integrate(self, end: float) -> None:
         from scipy.integrate import solve_ivp
 
-        slope, jacobian = self._equations(self.distancing(self._time))
+        slope, jacobian = self._equations(self._time)
         small = len(self._state) <= _DENSE_SIZE
         solved = solve_ivp(
             slope,
-            (self._time, end),
+            (0, end - self._time),
             self._state,
             dense_output=True,
             rtol=1e-10 if small else 1e-8,
@@ -132,12 +130,20 @@ class Trajectory:
             **({"method": "LSODA"} if small else {"method": "BDF", "jac": jacobian}),
         )
         if not solved.success:
-            raise ArithmeticError(f"The equations failed at {solved.t[-1]:g}: {solved.message}")
-        self._pieces.append(solved.sol)
+            raise ArithmeticError(f"The equations failed after {self._time:g}: {solved.message}")
+        self._pieces.append((self._time, end, solved.sol))
         self._time, self._state = end, solved.y[:, -1].copy()
         for time, reached in self._people.doses:
             if time == end:
                 self._immunise(reached)
+
+    def _count_evaluation(self) -> None:
+        self._evaluations += 1
+        if self._evaluations > _MOST_EVALUATIONS:
+            raise InputError(
+                f"The equations of {self._scenario.model!r} have not settled by time "
+                f"{self._time:g}. Give the scenario a t_max of at most that."
+            )
 
     def _immunise(self, reached: Floats) -> None:
         held = self._state[:-1].reshape(len(reached), -1)
@@ -145,13 +151,15 @@ class Trajectory:
         in_units = np.where(ill[:, None] & ~ill, math.exp(self._state[-1]), 1.0)
         held += reached[:, None] * (held @ (moves * in_units))
 
-    def _equations(self, factor: float) -> tuple[Callable, Callable]:
+    def _equations(self, begin: float) -> tuple[Callable, Callable]:
+        """In the time since `begin`, whose floats are fine enough for the tiny first steps."""
         flows, activity, weights = self._flows, self._contacts.activity[:, None], self._weights
-        ill, sources = flows.infected, factor * flows.sources
+        ill, sources = flows.infected, self.distancing(begin) * flows.sources
 
         def slope(t: float, state: Floats) -> Floats:
+            self._count_evaluation()
             held, size = state[:-1].reshape(len(weights), -1), math.exp(min(state[-1], 1.0))
-            cases, progressions = held * ill, flows.progressions(t)
+            cases, progressions = held * ill, flows.progressions(begin + t)
             others = held - cases
             infections = np.tensordot(sources @ (self._reach @ cases), flows.infections, 1)
             # All that is in proportion to the cases, in their unit.
@@ -167,7 +175,7 @@ class Trajectory:
             held, size = state[:-1].reshape(len(weights), -1), math.exp(min(state[-1], 1.0))
             infections = np.tensordot(sources @ (self._reach @ (held * ill)), flows.infections, 1)
             unit = np.where(ill, 1.0, size)
-            own = flows.progressions(t) * np.where(ill[:, None], unit, 1.0)
+            own = flows.progressions(begin + t) * np.where(ill[:, None], unit, 1.0)
             own = own - slope(t, state)[-1] * np.diag(ill)
             caught = infections * unit * np.where(ill[:, None], size, 1.0)
             blocks = kron(eye_array(len(held)), own.T) + kron(diags_array(activity[:, 0]), caught.T)
