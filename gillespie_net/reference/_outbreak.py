@@ -19,7 +19,7 @@ from .._checks import InputError
 from .._event_log import EventLog
 from .._random import Rng, as_seed
 from ..interventions import Immunisation
-from ..models.model import FREE, IMMUNISED, QUARANTINED
+from ..models.model import IMMUNISED, QUARANTINED
 from ..results import Result, count_columns, name_index, node_states
 from ..scenario import Scenario
 from ._instants import Instants
@@ -151,19 +151,19 @@ class Outbreak(ABC):
         """Take all remaining steps, and return the result."""
         while not self.finished:
             self._advance()
-        stopped_by, cut = "extinction", self._rules.last_tick
+        stopped_by, cut = "extinction", self._scenario.t_max / self._rules.dt
         if self._anyone_infected():
             stopped_by = "t_max" if self._can_change() else "last infection"
         if stopped_by == "last infection":
-            cut = max(row.tick for row in self._rows if row.new not in (FREE, QUARANTINED))
+            cut = max(row.tick for row in self._rows if row.new in self._model.compartments)
         stays, remain = self._policies.history, stopped_by != "extinction"
         found = measure(self._model, self._rows, stays, cut=cut, cases_remain=remain)
-        n, time = self._network.n_nodes, self._rules.time
+        n, time, t_max = self._network.n_nodes, self._rules.time, self._scenario.t_max
         return Result(
             final_size=found["final_size"] / n,
             peak=found["peak"] / n,
             peak_time=float(time(found["peak_time"])),
-            duration=float(time(found["duration"])),
+            duration=t_max if stopped_by == "t_max" else float(time(found["duration"])),
             quarantine_time=time(found["quarantine_time"]) / n,
             absence=time(found["absence"]) / n,
             stopped_by=stopped_by,

@@ -55,6 +55,9 @@ class Rules:
         self.discrete = isinstance(clock, Discrete)
         self.dt = clock.dt if isinstance(clock, Discrete) else 1.0
         self.per_node = isinstance(clock, Discrete) and clock.rule == "node"
+        # In its own steps, a per-step model needs no mapping. Hazard's takes chances there and back.
+        self.own_steps = model.is_per_step and self.discrete and self.dt == 1
+        self.mapping = "hazard" if self.own_steps else clock.mapping
         self.last_tick = self.ticks_by(scenario.t_max)
 
         self.open_to_infection = {infection.old for infection in model.infections}
@@ -88,7 +91,7 @@ class Rules:
 
     def _hazard_of(self, rate: float, what: str) -> float:
         """The rate per tick that gives a step the chance that the mapping asks for."""
-        if not (self.discrete and self.clock.mapping == "linear"):
+        if not (self.discrete and self.mapping == "linear"):
             return rate * self.dt
         chance = rate * self.dt
         if chance > 1 + ROUNDING:
@@ -121,7 +124,7 @@ class Rules:
         return step.after if step.rate is None else Exponential(step.rate)
 
     def _law_of_chance(self, chance: float) -> Law:
-        if self.clock.mapping == "linear":
+        if self.mapping == "linear":
             return Exponential(chance)
         return Fixed(1) if chance == 1 else Exponential(_as_hazard(chance))
 
@@ -194,17 +197,23 @@ class Rules:
             return getattr(model.transmission_delay, "rate", 1.0)
         given: Any = model.p if model.is_per_step else model.beta
         value = given[layer] if isinstance(given, Mapping) else given
-        if not model.is_per_step or self.clock.mapping == "linear" or value == 0:
+        if not model.is_per_step or self.mapping == "linear" or value == 0:
             return value
-        if self.clock.mapping == "hazard" or value == 1:
-            return _as_hazard(value)
-        wanted = _laws.transmissibility_in_steps(value, 1, self._infectious_exits)
-        return math.exp(_laws.solve(self._transmissibility_at_log, wanted, low=-40, high=40))
+        if value == 1 and not self.own_steps:
+            raise InputError(
+                f"p=1 has no finite rate, which {self.clock!r} needs. Use mapping='linear'."
+            )
+        return _as_hazard(value)
 
     def _contacts_per_tick(self, rate: float) -> float:
+        """From an edge's whole rate, with its weight and factors, to its rate on this clock."""
         if self.delay is not None:
             return rate
-        if not (self.discrete and self.clock.mapping == "matched") or math.isinf(rate):
+        if self.mapping == "matched" and self.model.is_per_step:
+            # The inverse mapping: keep the transmissibility that this edge has in its own steps.
+            wanted = _laws.transmissibility_in_steps(-math.expm1(-rate), 1, self._infectious_exits)
+            rate = math.exp(_laws.solve(self._transmissibility_at_log, wanted, low=-40, high=40))
+        if not (self.discrete and self.mapping == "matched"):
             return self._hazard_of(rate, "an edge")
         exits = self._infectious_exits
         wanted = _laws.transmissibility(rate, exits)
@@ -217,7 +226,14 @@ class Rules:
     @property
     def _infectious_exits(self) -> list[Law]:
         """The laws of the ways out of the one infectious stage that "matched" allows."""
-        return [law for law, _ in self._ways_out(next(iter(self.model.infectious)))]
+        stage, *others = self.model.infectious
+        laws = [law for law, _ in self._ways_out(stage)]
+        if others or not laws:
+            raise InputError(
+                f"mapping='matched' needs one finite infectious stage, which {self.model!r} "
+                "does not have. Use mapping='hazard'."
+            )
+        return laws
 
     def _transmissibility_at_log(self, log_rate: float) -> float:
         return _laws.transmissibility(math.exp(log_rate), self._infectious_exits)
