@@ -1,10 +1,9 @@
 """What stands between a contact and an infection: the target's state, quarantine, distancing, and
 other contacts in the same instant."""
 
-import numpy as np
 
 from .layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record, Run
-from .machine import bits_of, inline, subroutine
+from .machine import bits_of, inline, signed, subroutine
 from .streams import CATCHING, TIE, draw, stream, uniform
 
 
@@ -70,12 +69,12 @@ def claim(plan: Plan, run: Run, time: float, target: int, source: int, route: in
 @inline
 def choose_branch(plan: Plan, run: Run, fork: Record, node: int, purpose: int) -> int:
     """The compartment that a route or an exit leads `node` to."""
-    branch = np.int64(fork.first_branch)
+    branch = signed(fork.first_branch)
     if fork.last_branch - branch > 1:
         coin = uniform(stream(run.tally, node, run.nodes[node].episode, purpose))
         while branch + 1 < fork.last_branch and coin >= plan.branches[branch].below:
             branch += 1
-    return np.int64(plan.branches[branch].new)
+    return signed(plan.branches[branch].new)
 
 
 @inline

@@ -10,7 +10,9 @@ from typing import Any
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import lower_getattr_generic, models, register_model
+
+from .machine import instruction
 
 
 class _Reference(types.Type):
@@ -50,7 +52,7 @@ def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name
     return address if isinstance(field_kind, _Reference) else builder.load(address)
 
 
-@intrinsic
+@instruction
 def by_reference(typing_context: Any, value: Any) -> Any:
     """A reference to a copy of the named tuple `value`."""
 

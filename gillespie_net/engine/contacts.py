@@ -15,11 +15,9 @@ A contact event has its route as `channel`, and the arc, counted from the case's
 
 import math
 
-import numpy as np
-
 from .barriers import closed_until, passage
 from .layout import EXPONENTIAL, IN_CHAIN, NEVER, UNCOUNTED, Graph, Laws, Plan, Rules, Run
-from .machine import bits_of, inline, prefetch, subroutine
+from .machine import bits_of, inline, prefetch, signed, subroutine
 from .outbox import post
 from .queue import Event, Queue
 from .streams import (
@@ -118,7 +116,7 @@ def _start_chains(plan: Plan, run: Run, queue: Queue, now: float, case: int, rou
     for arc in range(first, min(last, first + 64)):
         prefetch(run.nodes, plan.graph.targets[arc])
     for offset in range(last - first):
-        target = np.int64(plan.graph.targets[first + offset])
+        target = signed(plan.graph.targets[first + offset])
         if plan.rules.first_contact_wins:
             after = now if run.nodes[target].since > now else NEVER
         else:

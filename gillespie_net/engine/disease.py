@@ -3,13 +3,12 @@
 A progression event has the next compartment as `channel`, and the node's episode as `detail`.
 """
 
-import numpy as np
 
 from .barriers import choose_branch
 from .contacts import draw_contacts
 from .crowds import draw_crowd_contact
 from .layout import FIXED, NEVER, NOBODY, PROGRESSION, Plan, Record, Run
-from .machine import inline
+from .machine import inline, signed
 from .measures import advance_to, log_event, settle
 from .policies import count_exposure, on_onset
 from .queue import Event, Queue, push
@@ -23,7 +22,7 @@ def enter(
 ) -> None:
     """Move the node `index` to the compartment `new`."""
     node, tally = run.nodes[index], run.tally
-    old = np.int64(node.state)
+    old = signed(node.state)
     before, after = plan.compartments[old], plan.compartments[new]
     if node.episode == 0:
         run.touched[tally.touched] = index
@@ -39,7 +38,7 @@ def enter(
         log_event(run, now, index, old, new, source)
 
     _draw_exit(plan, run, queue, now, index, after)
-    for route in range(np.int64(after.first_route), np.int64(after.last_route)):
+    for route in range(signed(after.first_route), signed(after.last_route)):
         if plan.rules.has_edges:
             draw_contacts(plan, run, queue, now, index, route)
         else:
@@ -62,10 +61,10 @@ def _count(tally: Record, now: float, node: Record, before: Record, after: Recor
     advance_to(tally, now)
     if before.infected | after.infected:
         settle(tally)
-    change = np.int64(after.infectious) - np.int64(before.infectious)
+    change = signed(after.infectious) - signed(before.infectious)
     tally.infectious += change
     tally.absent += 0 if node.quarantined else change
-    tally.infected += np.int64(after.infected) - np.int64(before.infected)
+    tally.infected += signed(after.infected) - signed(before.infected)
     tally.ever_infected += after.infected > node.ever_infected
     node.ever_infected |= after.infected
 
@@ -78,8 +77,8 @@ def _draw_exit(
     node.leaves = NEVER
     if compartment.first_exit == compartment.last_exit:
         return
-    winner, shortest = np.int64(compartment.first_exit), NEVER
-    for way in range(winner, np.int64(compartment.last_exit)):
+    winner, shortest = signed(compartment.first_exit), NEVER
+    for way in range(winner, signed(compartment.last_exit)):
         law, hazard = plan.laws.laws[plan.exits[way].law], 0.0
         if law.kind != FIXED:
             purpose = LEAVING + PER_INDEX * (way - compartment.first_exit)
@@ -92,4 +91,4 @@ def _draw_exit(
 
     if node.leaves < NEVER:
         new = choose_branch(plan, run, way_out, index, BRANCHING)
-        push(queue, Event(node.leaves, PROGRESSION, index, NOBODY, new, 0, np.int64(node.episode)))
+        push(queue, Event(node.leaves, PROGRESSION, index, NOBODY, new, 0, signed(node.episode)))

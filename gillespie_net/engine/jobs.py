@@ -63,11 +63,6 @@ def read_log(scenario: Scenario, chunks: Sequence[Array]) -> EventLog:
     return EventLog(**columns)
 
 
-def copy_rows(chunk: Array) -> Array:
-    """A copy of some rows of the log. numpy copies bytes far quicker than records."""
-    return chunk.view(np.uint8).copy().view(LOGGED)
-
-
 def check_events(events: int) -> None:
     check_limit("events", events, "the event table of this run")
 

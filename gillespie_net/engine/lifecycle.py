@@ -1,13 +1,12 @@
 """The start and the end of a run, and the upkeep of its queue."""
 
-import numpy as np
 
 from .barriers import closed_until, passage
 from .by_reference import by_reference
 from .crowds import can_reach_anyone
 from .disease import progression_holds
 from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NEVER, NOBODY, PROGRESSION, Job, Plan, Run
-from .machine import inline, kernel, subroutine
+from .machine import inline, kernel, signed, subroutine
 from .measures import report, reset_measures
 from .policies import count_exposure
 from .queue import Event, Queue, clear, has_event, pop, push
@@ -27,7 +26,7 @@ def begin(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
         group = plan.draws[index]
         key, place, left = stream(tally, 0, 0, FIRST_CASES + PER_INDEX * index), 0, group.count
         while left:
-            left -= _place(run, queue, below(draw(key, place), n), np.int64(group.compartment))
+            left -= _place(run, queue, below(draw(key, place), n), signed(group.compartment))
             place += 1
     susceptible = plan.compartments[rules.susceptible]
     if susceptible.first_exit < susceptible.last_exit:
@@ -46,9 +45,9 @@ def give_orders(run: Run, queue: Queue, job: Job) -> None:
     for index in range(len(job.orders)):
         order = job.orders[index]
         if order.kind == INFECTION:
-            _place(run, queue, np.int64(order.node), np.int64(order.compartment))
+            _place(run, queue, signed(order.node), signed(order.compartment))
         else:
-            _queue(queue, order.time, np.int64(order.kind), np.int64(order.node))
+            _queue(queue, order.time, signed(order.kind), signed(order.node))
 
 
 @inline
@@ -76,7 +75,7 @@ def finish(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     job.stopped_by[tally.run] = report(plan.rules, tally, could_go_on, job.measures[tally.run])
 
     for place in range(tally.touched):
-        index = np.int64(run.touched[place])
+        index = signed(run.touched[place])
         node = run.nodes[index]
         if plan.rules.has_rings and plan.compartments[node.state].infectious:
             count_exposure(plan, run, index, -1)
@@ -122,7 +121,7 @@ def _could_change_a_node(plan: Plan, run: Run, event: Event) -> bool:
             run.exhausted[route] = not can_reach_anyone(plan, run, now, route)
         return not run.exhausted[route] and passage(plan, run, now, source, source, 0)[1] < NEVER
     layers = plan.graph.layers
-    layer = np.int64(layers[plan.graph.offsets[source] + event.detail]) if len(layers) else 0
+    layer = signed(layers[plan.graph.offsets[source] + event.detail]) if len(layers) else 0
     return (
         closed_until(plan, route, run.nodes[target]) < NEVER
         and passage(plan, run, now, source, target, layer)[1] < NEVER

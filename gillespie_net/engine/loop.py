@@ -1,6 +1,5 @@
 """The kernel: take the next event, handle it, and again; run after run."""
 
-import numpy as np
 
 from .barriers import claim
 from .by_reference import by_reference
@@ -9,7 +8,7 @@ from .crowds import handle_crowd_contact
 from .disease import enter, progression_holds
 from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NOBODY, PROGRESSION, Job, Plan, Run
 from .lifecycle import begin, count_heads, finish, give_orders
-from .machine import inline, kernel, prefetch, subroutine
+from .machine import inline, kernel, prefetch, signed, subroutine
 from .outbox import clear_until, deliver
 from .policies import handle_action
 from .queue import Event, Queue, coming_up, has_event, instant_is_over, node_at, pop, push
@@ -84,7 +83,7 @@ def _handle(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
     if kind == INFECTION:
         # If an earlier contact has overtaken this one, the node has moved on since.
         if node.since == now and plan.compartments[node.state].is_open:
-            new, source = np.int64(node.claimed), np.int64(node.source)
+            new, source = signed(node.claimed), signed(node.source)
     elif kind == PROGRESSION:
         if progression_holds(run, event):
             new = event.channel

@@ -1,7 +1,9 @@
 """How the kernel's functions are compiled, and the processor instructions that numba lacks."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -30,7 +32,18 @@ def subroutine(function: F) -> F:
     return register_jitable(**PART_OPTIONS, **_OPTIONS)(function)
 
 
-def _instruction(signature: Any, emit: Any) -> Any:
+# Ids are stored in narrow types, and widened so that each function is compiled for one type only.
+signed: Callable[[Any], int] = cast(Any, np.int64)
+# An index that cannot be negative spares numba the test for counting from the end.
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)
+
+
+def instruction(define: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that is written in LLVM instructions."""
+    return intrinsic(define)
+
+
+def _unary(signature: Any, emit: Any) -> Any:
     def define(typing_context: Any, x: Any) -> Any:
         return signature, lambda context, builder, _, args: emit(builder, args[0])
 
@@ -40,16 +53,14 @@ def _instruction(signature: Any, emit: Any) -> Any:
 _WORD, _TRUE = ir.IntType(64), ir.Constant(ir.IntType(1), 1)
 
 # Floats of 0 or more sort as their bits do.
-bits_of = _instruction(types.int64(types.float64), lambda b, x: b.bitcast(x, _WORD))
-float_of = _instruction(types.float64(types.int64), lambda b, x: b.bitcast(x, ir.DoubleType()))
+bits_of = _unary(types.int64(types.float64), lambda b, x: b.bitcast(x, _WORD))
+float_of = _unary(types.float64(types.int64), lambda b, x: b.bitcast(x, ir.DoubleType()))
 # The positions of the lowest and highest set bit of a word that is not 0.
-lowest_bit = _instruction(types.int64(types.int64), lambda b, x: b.cttz(x, _TRUE))
-highest_bit = _instruction(
-    types.int64(types.int64), lambda b, x: b.xor(b.ctlz(x, _TRUE), _WORD(63))
-)
+lowest_bit = _unary(types.int64(types.int64), lambda b, x: b.cttz(x, _TRUE))
+highest_bit = _unary(types.int64(types.int64), lambda b, x: b.xor(b.ctlz(x, _TRUE), _WORD(63)))
 
 
-@intrinsic
+@instruction
 def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Start loading `array[index]` into the cache. It is harmless if the index is out of range."""
 

@@ -5,11 +5,10 @@ work. So contacts are collected and looked up together, which lets the misses ov
 exact because the outbox is delivered before any event at or after its earliest contact.
 """
 
-import numpy as np
 
 from .barriers import claim, closed_until
 from .layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, Plan, Run
-from .machine import bits_of, float_of, inline, prefetch, subroutine
+from .machine import bits_of, float_of, inline, prefetch, signed, subroutine, unsigned
 from .queue import Event, Queue, push
 
 
@@ -20,7 +19,7 @@ def post(
     """Add a contact that is later than now."""
     tally = run.tally
     prefetch(plan.graph.targets, arc)
-    contact = run.outbox[np.uint64(tally.posted)]
+    contact = run.outbox[unsigned(tally.posted)]
     contact.time, contact.arc, contact.case, contact.route, contact.tag = (
         time,
         arc,
@@ -52,7 +51,7 @@ def deliver(plan: Plan, run: Run, queue: Queue) -> None:
     for place in range(run.tally.posted):
         contact = outbox[place]
         target = nodes[contact.target]
-        useful[np.uint64(kept)] = place
+        useful[unsigned(kept)] = place
         if is_decided:  # a node that is not open has a `since` in the past
             kept += contact.time <= target.since
         else:
@@ -61,11 +60,11 @@ def deliver(plan: Plan, run: Run, queue: Queue) -> None:
 
     for place in range(kept):
         contact = outbox[useful[place]]
-        time, node, case = contact.time, np.int64(contact.target), np.int64(contact.case)
+        time, node, case = contact.time, signed(contact.target), signed(contact.case)
         if not is_decided:
-            offset = np.int64(contact.arc) - plan.graph.offsets[case]
-            route, tag = np.int64(contact.route), np.int64(contact.tag)
+            offset = signed(contact.arc) - plan.graph.offsets[case]
+            route, tag = signed(contact.route), signed(contact.tag)
             push(queue, Event(time, CONTACT, node, case, route, tag, offset))
-        elif claim(plan, run, time, node, case, np.int64(contact.route)):
+        elif claim(plan, run, time, node, case, signed(contact.route)):
             push(queue, Event(time, INFECTION, node, NOBODY, 0, 0, 0))
     run.tally.posted, run.tally.earliest_posted = 0, NEVER

@@ -4,10 +4,9 @@ An action event has the case as its node and the case's episode as `detail`. A r
 there. A policy that is neither at onset nor in rounds sends nodes that are ordered from outside.
 """
 
-import numpy as np
 
 from .layout import ACTION, FIXED, NOBODY, Plan, Run
-from .machine import bits_of, inline, subroutine
+from .machine import bits_of, inline, signed, subroutine
 from .queue import Event, Queue, push
 from .stays import send, was_inside_before
 from .streams import ACTING, DELAY, PER_INDEX, RING, TRACING, draw, exponential, stream, uniform
@@ -17,7 +16,7 @@ from .waits import after_delay, just_after, tidy
 @inline
 def on_onset(plan: Plan, run: Run, queue: Queue, now: float, case: int) -> None:
     """Queue what a new case will do."""
-    tally, episode = run.tally, np.int64(run.nodes[case].episode)
+    tally, episode = run.tally, signed(run.nodes[case].episode)
     if plan.rules.has_rounds and not run.stays[case].listed:
         run.stays[case].listed = True
         run.cases[tally.cases] = case
@@ -57,7 +56,7 @@ def handle_action(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
 def _hold_round(plan: Plan, run: Run, queue: Queue, now: float, index: int, number: int) -> None:
     tally, policy, kept = run.tally, plan.policies[index], 0
     for place in range(tally.cases):
-        case = np.int64(run.cases[place])
+        case = signed(run.cases[place])
         if plan.compartments[run.nodes[case].state].infectious:
             run.cases[kept] = case
             kept += 1
@@ -101,7 +100,7 @@ def _act(
         for arc in range(first, graph.offsets[case + 1]):
             chance = plan.traced[index, graph.layers[arc] if len(graph.layers) else 0]
             if chance > 0 and uniform(draw(key, arc - first)) < chance:
-                _send(plan, run, queue, now, np.int64(graph.targets[arc]), index, case)
+                _send(plan, run, queue, now, signed(graph.targets[arc]), index, case)
     if policy.ring > 0:
         _send_ring(
             plan, run, queue, now, case, index, occasion if policy.in_rounds else bits_of(now)
@@ -121,7 +120,7 @@ def _send_ring(
         run.stays[middle].scanned = tally.occasion
         tally.work += (graph.offsets[middle + 1] - graph.offsets[middle]) >> 3
         for onward in range(graph.offsets[middle], graph.offsets[middle + 1]):
-            node = np.int64(graph.targets[onward])
+            node = signed(graph.targets[onward])
             if (
                 run.nodes[node].exposed == 0
                 and plan.compartments[run.nodes[node].state].is_open

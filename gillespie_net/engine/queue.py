@@ -12,7 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .layout import Array, Record
-from .machine import bits_of, highest_bit, inline, lowest_bit, prefetch, subroutine
+from .machine import (
+    bits_of,
+    highest_bit,
+    inline,
+    lowest_bit,
+    prefetch,
+    signed,
+    subroutine,
+    unsigned,
+)
 
 _BUCKETS = 9 * 256  # by kind for the time `floor` itself, and by value for each of its 8 bytes
 _CHUNK = 16  # a bucket is a linked list of chunks of this many slots
@@ -85,8 +94,8 @@ def copy_queue(queue: Queue) -> Queue:
 @inline
 def push(queue: Queue, event: Event) -> None:
     """Add an event that is no earlier than the last one taken."""
-    who = (np.int64(event.source) << 32) | event.node
-    what = (np.int64(event.detail) << 32) | (event.tag << 16) | (event.channel << 8) | event.kind
+    who = (signed(event.source) << 32) | event.node
+    what = (signed(event.detail) << 32) | (event.tag << 16) | (event.channel << 8) | event.kind
     queue.head.size += 1
     if event.time <= queue.head.front_until:
         _push_to_front(queue, event.time, who, what)
@@ -131,7 +140,7 @@ def coming_up(queue: Queue, distance: int) -> tuple[int, int]:
 @inline
 def node_at(queue: Queue, place: int) -> int:
     """The node of the event at a place in the front."""
-    return queue.front[np.uint64(place)].who & 0xFFFFFFFF
+    return queue.front[unsigned(place)].who & 0xFFFFFFFF
 
 
 @subroutine
@@ -158,7 +167,7 @@ def _file(queue: Queue, time: float, who: int, what: int) -> None:
     else:
         byte = highest_bit(difference) >> 3
         index = 256 * (byte + 1) + ((bits_of(time) >> (8 * byte)) & 0xFF)
-    bucket = queue.buckets[np.uint64(index)]
+    bucket = queue.buckets[unsigned(index)]
     end = bucket.end
     if end & (_CHUNK - 1) == 0:
         chunk = head.spare_chunk
@@ -174,7 +183,7 @@ def _file(queue: Queue, time: float, who: int, what: int) -> None:
         else:
             queue.next_chunk[end // _CHUNK - 1] = chunk
         end = chunk * _CHUNK
-    _write(queue.slots[np.uint64(end)], time, who, what)
+    _write(queue.slots[unsigned(end)], time, who, what)
     bucket.end = end + 1
     bucket.size += 1
     bucket.earliest = min(bucket.earliest, time)
@@ -185,12 +194,12 @@ def _insert(queue: Queue, time: float, who: int, what: int) -> None:
     """One step of a stable insertion sort."""
     head, place = queue.head, queue.head.front_end
     while place > head.front_start:
-        other = queue.front[np.uint64(place - 1)]
+        other = queue.front[unsigned(place - 1)]
         if other.time < time or (other.time == time and other.what & 0xFF <= what & 0xFF):
             break
-        _write(queue.front[np.uint64(place)], other.time, other.who, other.what)
+        _write(queue.front[unsigned(place)], other.time, other.who, other.what)
         place -= 1
-    _write(queue.front[np.uint64(place)], time, who, what)
+    _write(queue.front[unsigned(place)], time, who, what)
     head.front_end += 1
 
 
@@ -249,7 +258,7 @@ def _fill_front(queue: Queue, until: float) -> bool:
             for place in range(0, _CHUNK, 2):
                 prefetch(queue.slots, following * _CHUNK + place)
             for place in range(chunk * _CHUNK, chunk * _CHUNK + min(left, _CHUNK)):
-                slot = queue.slots[np.uint64(place)]
+                slot = queue.slots[unsigned(place)]
                 if goes_to_front:
                     _insert(queue, slot.time, slot.who, slot.what)
                 else:

@@ -18,12 +18,12 @@ from ..models import SI
 from ..networks import Network
 from ..results import MEASURES, Result, count_columns
 from ..scenario import Scenario
-from .jobs import check_events, copy_rows, make_job, read_log, read_measures
+from .jobs import check_events, make_job, read_log, read_measures
 from .layout import Array, Job, Plan
 from .measures import STOP_REASONS
 from .plan import make_plan
 from .progress import RunProgress
-from .workspace import borrowed
+from .workspace import borrowed, copy_array
 
 # A run with more events than this drops them, and is run again if they are asked for.
 _MOST_EVENTS_KEPT = 1_000_000
@@ -148,7 +148,8 @@ def _record(
 ) -> tuple[Job, list[Array] | None]:
     """Do one run. Its log is None if it has more than `most` events."""
     plan, job = _plan(scenario, network), make_job(scenario, network, [seed])
-    chunks, events = [], 0
+    chunks: list[Array] = []
+    events = 0
     with borrowed(plan, network) as space, RunProgress(scenario, progress) as bar:
         tally = space.run.tally
         tally["run"], tally["recording"] = 0, True
@@ -158,7 +159,7 @@ def _record(
                 tally["recording"] = False
                 chunks.clear()
             else:
-                chunks.append(copy_rows(chunk))
+                chunks.append(copy_array(chunk))
             if math.isinf(most):
                 check_events(events)
             bar.show(tally)

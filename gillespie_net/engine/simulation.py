@@ -19,11 +19,11 @@ from ..models.model import IMMUNISED, QUARANTINED
 from ..networks import Network
 from ..results import Result, count_columns, name_index, node_states
 from ..scenario import Scenario
-from .jobs import check_events, copy_rows, make_job, make_orders, read_log
+from .jobs import check_events, make_job, make_orders, read_log
 from .layout import ACTION, IMMUNISATION, Array
 from .plan import last_tick, make_plan
 from .runs import check_scenario, make_result
-from .workspace import Workspace
+from .workspace import Workspace, copy_array
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -179,7 +179,7 @@ class Simulation:
         tally, unit = self._space.run.tally, getattr(self._scenario.clock, "dt", 1.0)
         for chunk in self._space.work(self._plan, self._job, pause_at=pause_at):
             if len(chunk):
-                self._chunks.append(copy_rows(chunk))
+                self._chunks.append(copy_array(chunk))
             self._events += len(chunk)
             self._time = max(self._time, min(float(tally["time"]) * unit, self._target))
             check_events(self._events)

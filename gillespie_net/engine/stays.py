@@ -1,9 +1,8 @@
 """Stays in quarantine: how they start, are renewed and end."""
 
-import numpy as np
 
 from .layout import EXPIRY, FIXED, NEVER, NOBODY, Plan, Run
-from .machine import inline, subroutine
+from .machine import inline, signed, subroutine
 from .measures import advance_to, log_event
 from .queue import Event, Queue, push
 from .streams import PER_INDEX, STAYING, exponential, stream
@@ -43,7 +42,7 @@ def send(plan: Plan, run: Run, queue: Queue, now: float, node: int, index: int, 
     stay.number, stay.release_on_infection = stay.sent, policy.release_on_infection
     _count(plan, run, now, node, 1, case)
     if ends < NEVER:
-        push(queue, Event(ends, EXPIRY, node, NOBODY, 0, 0, np.int64(stay.number)))
+        push(queue, Event(ends, EXPIRY, node, NOBODY, 0, 0, signed(stay.number)))
 
 
 @inline

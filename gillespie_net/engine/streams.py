@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from .layout import Record
-from .machine import inline, subroutine
+from .machine import inline, signed, subroutine
 
 # The purposes. Routes and policies add their index, shifted past these.
 LEAVING, BRANCHING, BURST, EDGE, STEP, THINNING, TIE = range(7)
@@ -36,13 +36,13 @@ def draw(key: Bits, place: int) -> Bits:
 @inline
 def stream(tally: Record, node: int, episode: int, purpose: int) -> Bits:
     """The key of one of a node's streams."""
-    return draw(draw(tally.key, (np.int64(episode) << 32) + node), purpose)
+    return draw(draw(tally.key, (signed(episode) << 32) + node), purpose)
 
 
 @inline
 def uniform(bits: Bits) -> float:
     """A number from 0 up to, but not including, 1."""
-    return np.int64(bits >> Bits(11)) * 2.0**-53
+    return signed(bits >> Bits(11)) * 2.0**-53
 
 
 @inline
@@ -75,7 +75,7 @@ def exponential(bits: Bits) -> float:
 @subroutine
 def _exponential_at_edge(bits: Bits, x: float) -> float:
     # Negative places, since `bits` may also be the key of a stream.
-    layer, coin = np.int64(bits & Bits(255)), uniform(draw(bits, -2))
+    layer, coin = signed(bits & Bits(255)), uniform(draw(bits, -2))
     if layer == 0:
         return _TAIL - math.log1p(-coin)
     low, high = math.exp(-_WIDTHS[layer]), math.exp(-_WIDTHS[layer + 1])

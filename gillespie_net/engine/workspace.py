@@ -83,8 +83,8 @@ class Workspace:
     def copy(self) -> Self:
         """An independent workspace with the same run in it."""
         other = object.__new__(type(self))
-        tally, *arrays, log = self.run
-        run = Run(np.array([tally])[0], *(array.copy() for array in arrays), np.empty_like(log))
+        tally, *arrays = self.run
+        run = Run._make([np.array([tally])[0], *map(copy_array, arrays)])
         vars(other).update(vars(self), run=run, queue=copy_queue(self.queue))
         return other
 
@@ -126,6 +126,11 @@ def borrowed(plan: Plan, network: Network) -> Iterator[Workspace]:
 def _shape(plan: Plan) -> _Shape:
     rules = plan.rules
     return _Shape(rules.immunised + 1, rules.susceptible, len(plan.routes), rules.has_policies)
+
+
+def copy_array(array: Array) -> Array:
+    """A copy. numpy copies bytes far quicker than records."""
+    return array.view(np.uint8).copy().view(array.dtype)
 
 
 def _aligned(n: int, dtype: np.dtype) -> Array:
