@@ -1,0 +1,88 @@
+"""The kinds of panel that several studies draw."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from ...plot import COLOURS
+from .panels import per_cent
+
+CLOCK_NAMES = {"steps": "In steps", "continuous": "Continuous time"}
+
+_MARKERS = "os^DvPX"
+
+
+def clock_name(clock: str) -> str:
+    return CLOCK_NAMES[clock]
+
+
+def lines(
+    ax: Axes,
+    table: pd.DataFrame,
+    x: str,
+    y: str = "final_size",
+    *,
+    by: str,
+    label: Callable[[Any], str] = str,
+    **style: Any,
+) -> None:
+    """A line for each value of `by`, in a band if the table has an interval for `y`."""
+    for number, (value, rows) in enumerate(table.groupby(by, sort=False)):
+        rows, colour = rows.sort_values(x), COLOURS[number % len(COLOURS)]
+        look = {"color": colour, "marker": _MARKERS[number % len(_MARKERS)], "markersize": 3.5}
+        ax.plot(rows[x], rows[y], label=label(value), **{"linewidth": 1.3} | look | style)
+        if f"{y}_low" in rows:
+            band = rows[f"{y}_low"], rows[f"{y}_high"]
+            ax.fill_between(rows[x], *band, color=colour, alpha=0.15, linewidth=0)
+
+
+def guide(ax: Axes, x: Any, y: Any, label: str, dashes: str = "--") -> None:
+    """A line of theory."""
+    ax.plot(x, y, color="black", linestyle=dashes, linewidth=1.1, label=label)
+
+
+def surface(
+    ax: Axes, table: pd.DataFrame, x: str, y: str, z: str, *, span: pd.Series, share: bool = False
+) -> None:
+    """A heat map on a logarithmic scale that covers `span`, with a star on the least value."""
+    cells = table.pivot(index=y, columns=x, values=z)
+    norm = LogNorm(span[span > 0].min(), span.max())
+    mesh = ax.pcolormesh(cells.to_numpy(), norm=norm, cmap="viridis")
+    ax.set_xticks(np.arange(cells.shape[1]) + 0.5, [f"{value:g}" for value in cells.columns])
+    ax.set_yticks(np.arange(cells.shape[0]) + 0.5, [f"{value:g}" for value in cells.index])
+    row, column = np.unravel_index(np.argmin(cells.to_numpy()), cells.shape)
+    ax.plot(column + 0.5, row + 0.5, "*", color="white", markeredgecolor="black", markersize=13)
+    bar = ax.figure.colorbar(mesh, cax=ax.inset_axes((1.03, 0, 0.05, 1)))
+    plain = per_cent() if share else FuncFormatter(lambda value, _: f"{value:g}")
+    narrow = span.max() < 10 * span[span > 0].min()
+    bar.ax.yaxis.set_major_formatter(plain)
+    bar.ax.yaxis.set_minor_formatter(plain if narrow else NullFormatter())
+
+
+def diagram(
+    ax: Axes,
+    places: Mapping[str, tuple[float, float]],
+    arrows: Iterable[tuple[str, str, str]],
+) -> None:
+    """Boxes at `places` and labelled arrows between them. A box shows its name up to any "#"."""
+    box = {"boxstyle": "round,pad=0.4", "facecolor": "#e3eff7", "edgecolor": COLOURS[0]}
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 9}
+    boxes = {
+        name: ax.text(x, y, name.split("#")[0], bbox=box, **centred)
+        for name, (x, y) in places.items()
+    }
+    for old, new, label in arrows:
+        ends = {"patchA": boxes[old].get_bbox_patch(), "patchB": boxes[new].get_bbox_patch()}
+        ax.annotate("", places[new], places[old], arrowprops={"arrowstyle": "->"} | ends)
+        if label:
+            x, y = np.mean([places[old], places[new]], axis=0)
+            blank = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+            ax.text(x, y, label, bbox=blank, zorder=4, **centred | {"fontsize": 8})
+    xs, ys = np.transpose(list(places.values()))
+    ax.set(xlim=(xs.min() - 0.4, xs.max() + 0.4), ylim=(ys.min() - 0.4, ys.max() + 0.4))
+    ax.set_axis_off()

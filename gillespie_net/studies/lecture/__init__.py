@@ -1,0 +1,31 @@
+"""Lecture notes on networks and on the well-mixed SIR and SEIR models."""
+
+from .._report import Report, Runner
+from . import networks, seir, sir
+
+DIFFERENCES = (
+    "The notes pair β = 5 a day and 7 days of illness with R_0 ≈ 10. Those two numbers give 35.",
+    "R_0 of the SEIR model is printed upside down. It is βσ / ((μ + γ)(μ + σ)).",
+    "The endemic share of the exposed should be μ(μ + γ)(R_0 − 1) / (βσ). The notes have μ + σ in "
+    "place of μ + γ.",
+    "The Jacobian is garbled in our copy. We derive it from the model's transitions.",
+    "Our copy is a transcription without figures, and gives few parameters. The sizes of networks "
+    "and populations, R_0 and the latent period of the SEIR model, and the epidemic behind the "
+    "Bombay curve are our choices. It has no plague counts, so we show only the fitted curve.",
+)
+
+
+def write(report: Report, runner: Runner) -> None:
+    report.begin(
+        "Networks and the well-mixed models",
+        credit="After lecture notes in German, “Mathematische Modelle der Krankheitsausbreitung”, "
+        "which open with an English summary on networks. Our copy names no author and no year.",
+        question="The notes treat an epidemic with differential equations, which suppose an "
+        "infinite population. We solve them again, and ask whether they hold for a finite number "
+        "of people who fall ill one by one, at random moments in continuous time.",
+        differences=DIFFERENCES,
+    )
+    report.original = "By the notes' method"
+    networks.write(report, runner)
+    sir.write(report, runner)
+    seir.write(report, runner)

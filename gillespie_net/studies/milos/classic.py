@@ -1,0 +1,38 @@
+"""His chapter 2: the compartment models that he starts from."""
+
+import numpy as np
+
+import gillespie_net as gn
+
+from .._published import MILOS
+from .._report import Report, Runner, drawing, mean
+
+PLACES = {"M": (-1, 0), "S": (0, 0), "E": (1, 0), "I": (2, 0), "R": (3, 0)}
+PLACES |= {"Q": (1, -1), "J": (2, -1), "D": (3, -1)}
+
+
+def write(report: Report, runner: Runner) -> None:
+    report.chapter(
+        "Before networks: compartments",
+        "The classic models sort people into compartments: susceptible (S), exposed (E), "
+        "infectious (I), recovered (R), immune from birth (M), quarantined (Q), isolated (J) and "
+        "dead (D). They can say how many go into quarantine, but not who. That is why Miloš turns "
+        "to networks.",
+    )
+    scenario = gn.Scenario(
+        gn.networks.well_mixed(runner.size(100_000, quick=5000)),
+        gn.SIR(beta=0.8, gamma=0.2),
+        initial=0.01,
+    )
+    solved, times = gn.theory.well_mixed(scenario), np.linspace(0, 40, 81)
+    runs = runner.ensemble(scenario, runs=20, times=times)
+    sars = gn.SEIQJRD(beta=1, k=1, sigma=1, gamma1=1, gamma2=1, delta=1, u1=1, u2=1)
+    with report.figure("His figures 2.2 to 2.4.") as panel:
+        steps = [(step.old, step.new, "") for step in (*sars.infections, *sars.progressions)]
+        title = "MSEIR, with quarantine and isolation"
+        drawing.diagram(panel(title), PLACES, [("M", "S", ""), *steps])
+        ax = panel("SIR with β = 0.8 and γ = 0.2", percent="y")
+        gn.plot.curves(runs, theory={"equations": solved}, share=True, ax=ax)
+    spared = {"steps": 1 - solved.final_size, "continuous": mean(1 - runs.table["final_size"])}
+    quantity = "Never infected in the classic SIR (first from its equations)"
+    report.value(quantity, "figure 2.3", MILOS["classic never infected"], spared.get, share=True)
