@@ -1,7 +1,6 @@
 """What stands between a contact and an infection: the target's state, quarantine, distancing, and
 other contacts in the same instant."""
 
-
 from .layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record, Run
 from .machine import bits_of, inline, signed, subroutine
 from .streams import CATCHING, TIE, draw, stream, uniform
@@ -80,4 +79,4 @@ def choose_branch(plan: Plan, run: Run, fork: Record, node: int, purpose: int) -
 @inline
 def _outranks(tally: Record, node: Record, target: int, source: int) -> bool:
     ranks = draw(stream(tally, target, node.episode, TIE), bits_of(node.since))
-    return draw(ranks, source) < draw(ranks, node.source)
+    return bool(draw(ranks, source) < draw(ranks, node.source))

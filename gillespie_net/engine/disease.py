@@ -3,7 +3,6 @@
 A progression event has the next compartment as `channel`, and the node's episode as `detail`.
 """
 
-
 from .barriers import choose_branch
 from .contacts import draw_contacts
 from .crowds import draw_crowd_contact

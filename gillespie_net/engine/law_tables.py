@@ -36,10 +36,11 @@ _CHECK = polynomial.polyvander(_POINTS[1::2], 7)
 def tabulate(law: Law) -> tuple[Array, Array]:
     """The index at which the pieces of each cell begin and the last end, and the pieces."""
     edges = (np.arange(FIRST_CELL, FIRST_CELL + CELLS + 1) << CELL_SHIFT).view(np.float64)
-    low, high, done = edges[:-1], edges[1:], []
+    low, high = edges[:-1], edges[1:]
+    done: list[Array] = []
     while len(low):
         pieces, is_good = _fit(law, low, high)
-        if sum(map(len, done)) + len(low) > _MOST_PIECES:
+        if sum(len(part) for part in done) + len(low) > _MOST_PIECES:
             raise InputError(
                 f"The law {law!r} has too many jumps, or its quantiles are too imprecise, to be "
                 "simulated exactly. Give a smoother law."

@@ -1,6 +1,5 @@
 """The start and the end of a run, and the upkeep of its queue."""
 
-
 from .barriers import closed_until, passage
 from .by_reference import by_reference
 from .crowds import can_reach_anyone

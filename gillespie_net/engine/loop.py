@@ -1,6 +1,5 @@
 """The kernel: take the next event, handle it, and again; run after run."""
 
-
 from .barriers import claim
 from .by_reference import by_reference
 from .contacts import handle_contact
@@ -49,7 +48,7 @@ def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: 
                 deliver(plan, run, queue)
             elif tally.work + tally.logged >= CHUNK:
                 return BUSY
-            elif queue.head.size > queue.head.room:
+            elif queue.head.held > queue.head.room:
                 return QUEUE_FULL
             else:
                 _look_ahead(plan, run, queue)

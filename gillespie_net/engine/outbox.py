@@ -5,7 +5,6 @@ work. So contacts are collected and looked up together, which lets the misses ov
 exact because the outbox is delivered before any event at or after its earliest contact.
 """
 
-
 from .barriers import claim, closed_until
 from .layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, Plan, Run
 from .machine import bits_of, float_of, inline, prefetch, signed, subroutine, unsigned

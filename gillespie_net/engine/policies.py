@@ -4,7 +4,6 @@ An action event has the case as its node and the case's episode as `detail`. A r
 there. A policy that is neither at onset nor in rounds sends nodes that are ordered from outside.
 """
 
-
 from .layout import ACTION, FIXED, NOBODY, Plan, Run
 from .machine import bits_of, inline, signed, subroutine
 from .queue import Event, Queue, push

@@ -29,11 +29,11 @@ _SMALL = 32  # the largest bucket that is sorted
 _FRONT = 4 * _SMALL
 
 _SLOT = np.dtype([("time", "f8"), ("who", "i8"), ("what", "i8")])
-_BUCKET = np.dtype([("first", "i8"), ("end", "i8"), ("size", "i8"), ("earliest", "f8")])
+_BUCKET = np.dtype([("first", "i8"), ("end", "i8"), ("held", "i8"), ("earliest", "f8")])
 _HEAD = np.dtype(
     [
-        ("size", "i8"),
-        ("room", "i8"),  # past this size, the queue must be replaced by a larger one
+        ("held", "i8"),
+        ("room", "i8"),  # when it holds more, the queue must be replaced by a larger one
         ("floor", "f8"),
         ("front_until", "f8"),  # every event up to this time is in the front
         ("front_start", "i8"),
@@ -88,7 +88,8 @@ def copy_queue(queue: Queue) -> Queue:
     slots[: chunks * _CHUNK] = queue.slots[: chunks * _CHUNK]
     next_chunk[:chunks] = queue.next_chunk[:chunks]
     head = np.array([queue.head])[0]
-    return Queue(head, *(array.copy() for array in queue[1:4]), slots, next_chunk)
+    front, buckets, in_use = queue.front.copy(), queue.buckets.copy(), queue.in_use.copy()
+    return Queue(head, front, buckets, in_use, slots, next_chunk)
 
 
 @inline
@@ -96,7 +97,7 @@ def push(queue: Queue, event: Event) -> None:
     """Add an event that is no earlier than the last one taken."""
     who = (signed(event.source) << 32) | event.node
     what = (signed(event.detail) << 32) | (event.tag << 16) | (event.channel << 8) | event.kind
-    queue.head.size += 1
+    queue.head.held += 1
     if event.time <= queue.head.front_until:
         _push_to_front(queue, event.time, who, what)
     else:
@@ -117,7 +118,7 @@ def pop(queue: Queue) -> Event:
     """Take the next event."""
     slot = queue.front[queue.head.front_start]
     queue.head.front_start += 1
-    queue.head.size -= 1
+    queue.head.held -= 1
     who, what = slot.who, slot.what
     channel, tag, detail = (what >> 8) & 0xFF, (what >> 16) & 0xFFFF, (what >> 32) & 0xFFFFFFFF
     return Event(slot.time, what & 0xFF, who & 0xFFFFFFFF, who >> 32, channel, tag, detail)
@@ -149,7 +150,7 @@ def clear(queue: Queue) -> None:
     head = queue.head
     while head.words_in_use:
         _take(queue, _lowest_bucket(queue))
-    head.size = head.front_start = head.front_end = head.chunks_used = 0
+    head.held = head.front_start = head.front_end = head.chunks_used = 0
     head.floor, head.front_until, head.spare_chunk = 0.0, -1.0, -1
 
 
@@ -176,7 +177,7 @@ def _file(queue: Queue, time: float, who: int, what: int) -> None:
         else:
             chunk = head.chunks_used
             head.chunks_used += 1
-        if bucket.size == 0:
+        if bucket.held == 0:
             bucket.first, bucket.earliest = chunk, time
             queue.in_use[index >> 6] |= 1 << (index & 63)
             head.words_in_use |= 1 << (index >> 6)
@@ -185,7 +186,7 @@ def _file(queue: Queue, time: float, who: int, what: int) -> None:
         end = chunk * _CHUNK
     _write(queue.slots[unsigned(end)], time, who, what)
     bucket.end = end + 1
-    bucket.size += 1
+    bucket.held += 1
     bucket.earliest = min(bucket.earliest, time)
 
 
@@ -226,7 +227,7 @@ def _lowest_bucket(queue: Queue) -> int:
 def _take(queue: Queue, index: int) -> None:
     """Mark a bucket as empty."""
     bucket = queue.buckets[index]
-    bucket.size = bucket.end = 0
+    bucket.held = bucket.end = 0
     queue.in_use[index >> 6] &= ~(1 << (index & 63))
     if queue.in_use[index >> 6] == 0:
         queue.head.words_in_use &= ~(1 << (index >> 6))
@@ -240,7 +241,7 @@ def _fill_front(queue: Queue, until: float) -> bool:
     while head.front_end < _SMALL and head.words_in_use:
         index = _lowest_bucket(queue)
         bucket = queue.buckets[index]
-        size, chunk = bucket.size, bucket.first
+        size, chunk = bucket.held, bucket.first
         is_instant = index < 256  # in order already, and taken bit by bit
         goes_to_front = is_instant or size <= _SMALL
         # `floor` must stay at or before every event, in the front too.
@@ -252,7 +253,7 @@ def _fill_front(queue: Queue, until: float) -> bool:
         if left == size:
             _take(queue, index)
         else:
-            bucket.size -= left
+            bucket.held -= left
         while left > 0:
             following = queue.next_chunk[chunk]
             for place in range(0, _CHUNK, 2):

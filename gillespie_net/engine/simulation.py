@@ -70,7 +70,7 @@ class Simulation:
         """Whether the outbreak is over, nothing can change any more, or `t_max` is reached."""
         run, compartments = self._space.run, self._plan.compartments
         is_over = not (run.tally["infected"] or run.counts @ compartments["imports"])
-        is_still = self._space.queue.head["size"] == 0
+        is_still = self._space.queue.head["held"] == 0
         return bool(is_over or is_still or self._time >= self._scenario.t_max)
 
     def run_until(self, t: float) -> Self:

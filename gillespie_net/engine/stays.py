@@ -1,6 +1,5 @@
 """Stays in quarantine: how they start, are renewed and end."""
 
-
 from .layout import EXPIRY, FIXED, NEVER, NOBODY, Plan, Run
 from .machine import inline, signed, subroutine
 from .measures import advance_to, log_event

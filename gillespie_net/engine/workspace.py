@@ -91,13 +91,13 @@ class Workspace:
     def _make_room(self, extra: int) -> None:
         """Clear out overtaken events, in a larger queue if that is needed."""
         head = self.queue.head
-        if head["size"] + extra > head["room"]:
-            room = int(head["size"] + extra)
+        if head["held"] + extra > head["room"]:
+            room = int(head["held"] + extra)
             larger = make_queue(2 * room, self._surge)
-            if head["size"]:
+            if head["held"]:
                 move_events(self.run, self.queue, larger)
             larger.head["room"] = min(
-                2 * room, max(head["room"], 2 * (larger.head["size"] + extra))
+                2 * room, max(head["room"], 2 * (larger.head["held"] + extra))
             )
             self.queue = larger
 
