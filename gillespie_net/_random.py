@@ -19,7 +19,7 @@ def as_seed(rng: Rng) -> int:
     if rng is None or isinstance(rng, np.random.Generator):
         return int(np.random.default_rng(rng).integers(2**_SEED_BITS))
     # pandas turns the seed in a row of measures into a float.
-    whole = isinstance(rng, numbers.Integral) or (isinstance(rng, float) and rng.is_integer())
+    whole = isinstance(rng, numbers.Integral) or (isinstance(rng, float) and rng % 1 == 0)
     if isinstance(rng, bool) or not whole or rng < 0:
         raise InputError(
             f"rng={rng!r} cannot be used. Give None, an integer of 0 or more, or a numpy Generator."

@@ -7,7 +7,7 @@ from typing import Any, NoReturn, Self
 from .. import _checks
 from .._checks import InputError
 from .._frozen import FrozenDict, freeze
-from .laws import Fixed, Law, as_law, never_ends
+from .laws import Exponential, Fixed, Law, as_law, never_ends
 from .node_factors import as_factors
 from .transitions import Infection, Progression
 
@@ -139,7 +139,8 @@ class Model:
         pace: dict[str, Any] = {"chance" if self.is_per_step else "rate": self.mu}
         mortal = [old for old in (*self.compartments, IMMUNISED) if old != self.newborn]
         # A newborn in place of a newborn changes nothing, unless its waits have a memory.
-        if any(step.old == self.newborn and step.after for step in self.progressions):
+        waits = [step.after for step in self.progressions if step.old == self.newborn]
+        if not all(isinstance(wait, Exponential | None) for wait in waits):
             mortal.append(self.newborn)
         deaths = [Progression(old, self.newborn, **pace) for old in mortal] if self.mu else []
         return tuple(step for step in (*self.progressions, *deaths) if step._can_happen)
