@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint docs notebooks benchmarks reference clean
+.PHONY: run test test-lowest lint docs notebooks benchmarks reference clean
 
 run: $(VENV)/has-package
 	$(BIN)/gillespie-net run --generate barabasi_albert:n=10000,m=3 --beta 0.3 --gamma 1 \
@@ -10,6 +10,13 @@ run: $(VENV)/has-package
 
 test: $(VENV)/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet uv
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest/bin/python \
+		--resolution lowest-direct --editable ".[test]"
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -112,7 +112,7 @@ class Scenario:
         """Refuse to simulate what might go on for ever. Theory needs no such check."""
         if math.isfinite(self.t_max):
             return
-        if self.model._recurs:
+        if self.model._recurs or self.model._may_wait_for_ever:
             raise InputError(
                 f"{self.model!r} may never end, and t_max=inf. Give the scenario a finite t_max."
             )

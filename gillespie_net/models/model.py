@@ -168,6 +168,14 @@ class Model:
         reach = self._reachable(infections=False)
         return any(reach[name] <= set(self.infected) for name in self.infected)
 
+    @property
+    def _may_wait_for_ever(self) -> bool:
+        """Whether a lifelong case may go on contacting a node that only another infection, which
+        may never come, would open to it."""
+        reach, is_open = self._reachable(), {infection.old for infection in self.infections}
+        after_infection = [reach[infection.new] | {infection.new} for infection in self.infections]
+        return self._has_lifelong_cases and any(is_open & onward for onward in after_infection)
+
     # Construction.
 
     def _set(self, **values: Any) -> None:

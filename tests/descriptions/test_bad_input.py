@@ -70,6 +70,7 @@ BAD = {
     "SIS.* finite t_max": lambda: run(gn.SIS(beta=1, gamma=1)),
     "SIRS.* finite t_max": lambda: run(gn.SIRS(beta=1, gamma=1, omega=1)),
     "mu=0.1.* finite t_max": lambda: run(SIR.replace(mu=0.1)),
+    "may never end": lambda: run(own(gn.Infection("S", "R"), gn.Infection("R", "I"))),
     "rounds .* finite t_max": lambda: run(
         gn.SI(beta=1), interventions=[gn.quarantine.ring(duration=1)]
     ),
