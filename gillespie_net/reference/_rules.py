@@ -55,7 +55,7 @@ class Rules:
         self.discrete = isinstance(clock, Discrete)
         self.dt = clock.dt if isinstance(clock, Discrete) else 1.0
         self.per_node = isinstance(clock, Discrete) and clock.rule == "node"
-        # In its own steps, a per-step model needs no mapping. Hazard's takes chances there and back.
+        # In its own steps a per-step model needs no mapping, and "hazard" changes no chance.
         self.own_steps = model.is_per_step and self.discrete and self.dt == 1
         self.mapping = "hazard" if self.own_steps else clock.mapping
         self.last_tick = self.ticks_by(scenario.t_max)

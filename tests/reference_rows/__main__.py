@@ -12,6 +12,7 @@ from tests.reference_rows.rows import MOST_ERRORS, RING_NETWORK, TABLES, read_ro
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.reference_rows", description=__doc__)
     parser.add_argument("--table", action="append", choices=TABLES, help="only this table")
+    parser.add_argument("--runs", type=int, help="runs of each row (default: as in its table)")
     parser.add_argument(
         "--data",
         type=Path,
@@ -29,7 +30,7 @@ def main():
 
     began, worst = time.process_time(), []
     for row in rows:
-        scores = z_scores(row, options.data)
+        scores = z_scores(row, options.data, runs=options.runs)
         worst.append(max(map(abs, scores.values())))
         shown = "  ".join(f"{name} {z:+.1f}" for name, z in scores.items())
         print(f"{'MISS' if worst[-1] > MOST_ERRORS else 'ok  '}  {row}  |  {shown}", flush=True)
