@@ -8,11 +8,14 @@ import scipy.stats
 
 import gillespie_net as gn
 from gillespie_net import theory
+from gillespie_net._random import run_seeds
 from gillespie_net.engine import run_many
 from gillespie_net.results import count_columns
 
 N = 10_000
-RUNS = 25
+RUNS = 40
+# Student's t, such that 1,000 comparisons together raise a false alarm with a chance of 1%.
+LIMIT = scipy.stats.t.isf(0.01 / 1000 / 2, RUNS - 1)
 DEGREES = np.repeat([0, 2, 5, 20], [N // 20, N * 11 // 20, N * 3 // 10, N // 10])
 WELL_MIXED, ANNEALED = gn.networks.well_mixed(N), gn.networks.annealed(DEGREES)
 CONFIGURATION = gn.networks.Recipe("configuration", degrees=DEGREES)
@@ -22,7 +25,7 @@ SIR = gn.SIR(beta=0.4, gamma=1)
 def errors(solution, times, scenario=None, runs=RUNS):
     """The theory's final size and counts less the simulated means, in standard errors."""
     times = np.array(times, dtype=float)
-    simulated = run_many(scenario or solution.scenario, np.arange(runs), times=times)
+    simulated = run_many(scenario or solution.scenario, run_seeds(1, runs), times=times)
     counts = solution.counts(times)
     assert list(counts) == count_columns(solution.scenario)
     expected = np.append(solution.final_size * simulated.n_nodes[0], counts)
@@ -32,7 +35,7 @@ def errors(solution, times, scenario=None, runs=RUNS):
 
 
 def assert_agrees(solution, times):
-    assert np.abs(errors(solution, times)).max() < 4.5
+    assert np.abs(errors(solution, times)).max() < LIMIT
 
 
 TWO_STRAINS = gn.Model(
@@ -161,11 +164,11 @@ def test_edge_based(model, options):
 def test_a_rate_that_is_five_percent_off_is_seen(solve, network, beta):
     scenario = gn.Scenario(network, gn.SIR(beta=beta, gamma=1), initial=0.03)
     wrong = solve(scenario.replace(model=gn.SIR(beta=1.05 * beta, gamma=1)))
-    assert np.abs(errors(wrong, [1, 2], scenario)).max() > 4.5
+    assert np.abs(errors(wrong, [1, 2], scenario)).max() > LIMIT
 
 
 def assert_takes_off(scenario, probability, runs=500):
-    major = run_many(scenario, np.arange(runs)).measures[:, 0] > 0.1
+    major = run_many(scenario, run_seeds(1, runs)).measures[:, 0] > 0.1
     assert abs(major.mean() - probability) < 4 * math.sqrt(probability * (1 - probability) / runs)
 
 
@@ -212,5 +215,5 @@ def test_households_of_mixed_sizes_in_continuous_time(ullsten):
         return gn.Network.from_edges(np.vstack([home, outside]), layers=layers, n_nodes=N)
 
     scenario = ullsten(1, network=town, initial=0.03, clock=gn.Continuous())
-    sizes = run_many(scenario, np.arange(20)).measures[:, 0]
+    sizes = run_many(scenario, run_seeds(1, 20)).measures[:, 0]
     assert abs(theory.households(scenario).final_size - sizes.mean()) < 4 * scipy.stats.sem(sizes)
