@@ -12,6 +12,7 @@ from ..clocks import Discrete
 from ..models.node_factors import node_factors
 from ..networks import Network
 from ..scenario import Scenario
+from ._time_scales import infectious_period, time_infected
 
 PER_NODE = ("susceptibility", "infectiousness")
 
@@ -25,6 +26,7 @@ class Dial:
         n_nodes: The size of the network.
         recurs: Whether a node can be infected again.
         period: The mean infectious period, or NaN if the model has no single one.
+        time_scale: About how long a case is infected.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -42,10 +44,7 @@ class Dial:
         self._strongest = max(self._given.values()) if isinstance(self._given, Mapping) else 1.0
         if self._strongest == 0:
             raise InputError(f"{self._argument} is 0 in all layers. Give their relative strengths.")
-        try:
-            self.period = model.mean_infectious_period
-        except InputError:
-            self.period = math.nan
+        self.period, self.time_scale = infectious_period(model), time_infected(model)
         infectiousness = max(model.infectious.values())
         self._factor = infectiousness * max(step.susceptibility for step in model.infections)
         self.most = min(
@@ -74,18 +73,6 @@ class Dial:
         most = [x.max(initial=0) for x in (network._arcs.weights, *factors) if x is not None]
         chance = float(clock.dt * self._strongest * self._factor * math.prod(most))
         return 1 / chance if chance else math.inf
-
-    @property
-    def time_scale(self) -> float:
-        """About how long a case is infected."""
-        model = self._scenario.model
-        waits = [step for step in model._all_progressions if step.old in model.infected]
-        shortest: dict[str, float] = {}
-        for step in waits:
-            pace: Any = step.rate or step.chance
-            mean = 1 / pace if pace else step.after.mean
-            shortest[step.old] = min(shortest.get(step.old, math.inf), mean)
-        return sum(shortest.values())
 
     def safe_start(self) -> float:
         """A value at which a case has well under one successor."""

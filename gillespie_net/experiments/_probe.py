@@ -11,7 +11,8 @@ from ..interventions import Immunisation
 from ..models.node_factors import node_factors
 from ..networks import Network
 from ..scenario import Scenario
-from ._dial import PER_NODE, Dial
+from ._dial import PER_NODE
+from ._time_scales import infectious_period, time_infected
 
 BOUNDS = {
     "degree-block": "beta/gamma",
@@ -44,7 +45,7 @@ def make_probe(given: Scenario, horizon: float | None, seed: int) -> tuple[Scena
     if horizon is not None:
         horizon = _checks.number("horizon", horizon, positive=True)
     elif model._recurs:
-        horizon = _PERIODS_TO_HORIZON * Dial(probe).time_scale
+        horizon = _PERIODS_TO_HORIZON * time_infected(model)
     if horizon is not None:
         notes.append(
             f"An outbreak's size is the nodes ever infected by the horizon, t={horizon:g}."
@@ -98,6 +99,8 @@ def analytic_thresholds(probe: Scenario, seed: int) -> tuple[Mapping[str, float]
     notes = []
     if missing := [what for what, applies in left_out.items() if applies]:
         notes.append(f"The analytic thresholds leave out {'; '.join(missing)}.")
+    if math.isnan(infectious_period(model)):
+        notes.append("The model has no single infectious period, so the units cannot be converted.")
     if model._recurs:
         notes.append(
             "The two thresholds for the transmissibility assume that no one is reinfected."

@@ -1,6 +1,7 @@
 """A progress bar that appears only when work turns out to be long."""
 
 import importlib.util
+import os
 import sys
 import time
 from typing import Any
@@ -39,6 +40,8 @@ class Bar:
 
 
 def _watched() -> bool:
+    if os.environ.get("TQDM_DISABLE"):  # tqdm's notebook bar does not heed this by itself
+        return False
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 

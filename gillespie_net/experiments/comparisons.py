@@ -20,6 +20,7 @@ from ._base import Findings, aligned, as_runs, as_scenario, warn
 from ._bias import COMPARED, Paired
 from ._execution import Job, Runner
 from ._runs import RunSet, as_arrays
+from ._time_scales import infectious_period, time_infected
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -298,7 +299,7 @@ def _pairs(scenario: Scenario, dt: Any, mappings: Any, rule: str | None) -> list
         first = clock.dt if isinstance(clock, Discrete) else float(f"{_period(scenario) / 2:.2g}")
         if not math.isfinite(first):
             raise InputError(
-                "This model has no single infectious period to scale the steps by. Give them, "
+                "This model has no infectious period to scale the steps by. Give them, "
                 "as in dt=[1, 0.5, 0.1]."
             )
         dt = [first / 2**halvings for halvings in range(4)]
@@ -316,10 +317,8 @@ def _pairs(scenario: Scenario, dt: Any, mappings: Any, rule: str | None) -> list
 
 
 def _period(scenario: Scenario) -> float:
-    try:
-        return scenario.model.mean_infectious_period
-    except InputError:
-        return math.nan
+    period = infectious_period(scenario.model)
+    return time_infected(scenario.model) if math.isnan(period) else period
 
 
 def _under_each_clock(scenario: Scenario, sets: dict[Clock, RunSet]) -> dict[Clock, Scenario]:

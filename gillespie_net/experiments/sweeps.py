@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
@@ -31,8 +32,9 @@ from .ensembles import Ensemble
 if TYPE_CHECKING:
     import pandas as pd
 
-# Past this many arcs in all, the networks of a sweep are made again when their turn comes.
-_MOST_ARCS_KEPT = 100_000_000
+# Past this size in all, counted in edges and eight to a node, a sweep's networks are not kept but
+# made again when their turn comes.
+_MOST_KEPT = 100_000_000
 _MOST_POINTS_SHOWN = 40
 
 
@@ -211,7 +213,7 @@ class Sweep(Findings):
         )
         result = cls(given, seed, [RunSet(seeds) for _ in points], points, plan)
         result._make = maker(given, list(points[0].values))
-        arcs: dict[str, int] = {}
+        sizes: dict[str, int] = {}
         described: WeakKeyDictionary[Network, str] = WeakKeyDictionary()
         for number in range(len(points)):
             scenario = result._scenario_at(number)
@@ -225,8 +227,8 @@ class Sweep(Findings):
             plan["cutoffs"].append(cutoff if major is None else major)
             plan["columns"].append(count_columns(scenario))
             if function is None:
-                arcs[f"{id(network)} {described[network]}"] = len(network._arcs.targets)
-            if number == 0 or sum(arcs.values()) <= _MOST_ARCS_KEPT:
+                sizes[f"{id(network)} {described[network]}"] = network.n_edges + 8 * network.n_nodes
+            if number == 0 or sum(sizes.values()) <= _MOST_KEPT:
                 result._scenarios[number] = scenario
             else:
                 result._release()
@@ -241,7 +243,8 @@ class Sweep(Findings):
     def _jobs(self) -> Iterator[Job]:
         for number, runs in enumerate(self._sets):
             if len(runs.missing):
-                yield Job(self._scenario_at(number), runs, runs.missing)
+                # The engine's tables live as long as their scenario, so it gets a passing copy.
+                yield Job(copy.copy(self._scenario_at(number)), runs, runs.missing)
                 self._release()
 
     def _resume(self, earlier: Sweep, output: Any) -> None:

@@ -168,6 +168,14 @@ def test_each_mapping_of_a_per_step_model_has_its_own_continuous_twin(flu):
         )
 
 
+def test_default_steps_follow_the_model(flu):
+    for model, first in [(flu.model, 0.5), (gn.SIR(beta=0.1, gamma=0.25, mu=0.01), 2)]:
+        table = gn.compare(flu.replace(model=model, t_max=5), runs=5, rng=1).table
+        assert sorted(set(table["dt"])) == [first / 8, first / 4, first / 2, first]
+    with pytest.raises(gn.InputError, match="dt="):
+        gn.compare(flu.replace(model=gn.SI(beta=1)))
+
+
 def test_nothing_happens_under_any_clock(flu):
     comparison = gn.compare(flu.replace(model=gn.SIR(beta=0, gamma=1)), dt=[1, 0.1], rng=1)
     assert comparison.largest_dt == {"hazard": 1}

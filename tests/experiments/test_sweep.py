@@ -105,7 +105,7 @@ def test_changes_that_are_only_valid_together(flu):
 def test_networks_that_are_not_kept_are_made_again(flu, monkeypatch):
     options = {"n": [100, 200, 300], "beta": [0.4, 0.6], "runs": 4, "rng": 1}
     kept = gn.sweep(flu, **options)
-    monkeypatch.setattr(sweeps, "_MOST_ARCS_KEPT", 1000)
+    monkeypatch.setattr(sweeps, "_MOST_KEPT", 1000)
     assert gn.sweep(flu, **options).table.equals(kept.table)
 
 
