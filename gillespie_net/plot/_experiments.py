@@ -54,7 +54,7 @@ def final_sizes(
         between = ensemble.major_cutoff - 0.5 / n
         ax.axvline(between, color=_style.GREY, linestyle=":", label=f"major from here{share}")
     ax.set(xlabel=MEASURE_NAMES["final_size"], ylabel="Share of runs")
-    _style.legend(ax)
+    _style.legend(ax, loc="upper center", frameon=True, edgecolor="none")
     return ax
 
 

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import base64
+import io
 import math
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
 
 _MOST_NODES = 2000
 _MOST_NAMED = 40
+_GIF_DPI = 80
 
 
 def network(
@@ -74,7 +74,8 @@ def animate(
 
     class Film(FuncAnimation):
         def _repr_html_(self) -> str:
-            return _as_gif(self)
+            self._draw_was_started = True  # else matplotlib warns that it was never shown
+            return _as_gif(picture, times, interval)
 
     require(result, Result, "animate", "gn.simulate")
     times = np.linspace(0, result._last_time, _checks.count("frames", frames, least=2))
@@ -83,22 +84,38 @@ def animate(
     picture = _Picture(result, layout, ax)
     figure: Any = picture.ax.figure
     if ax is None:
-        figure.set_dpi(72)  # a notebook stores every frame
         picture.show(0.0)
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
-    film = Film(figure, picture.show, frames=times, interval=max(6000 // len(times), 50))
+    interval = max(6000 // len(times), 50)
+    film = Film(figure, picture.show, frames=times, interval=interval)
     if ax is None and "inline" in plt.get_backend():
         plt.close(figure)  # else a still picture appears beside it
     return film
 
 
-def _as_gif(film: FuncAnimation) -> str:
+def _as_gif(picture: _Picture, times: NDArray[np.float64], interval: int) -> str:
     """HTML with a GIF, which is far smaller than matplotlib's player and needs no script."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "film.gif")
-        film.save(path, writer="pillow")
-        content = base64.b64encode(path.read_bytes()).decode()
+    from PIL import Image
+
+    figure: Any = picture.ax.figure
+    stills = []
+    for time in times:
+        picture.show(time)
+        figure.savefig(still := io.BytesIO(), format="png", dpi=_GIF_DPI)
+        stills.append(Image.open(still).convert("RGB"))
+    # With one palette for all frames, each needs to hold only what has changed.
+    sample = Image.fromarray(np.vstack([np.asarray(x) for x in stills[:: len(stills) // 6 + 1]]))
+    found = np.reshape(sample.quantize(48, Image.Quantize.FASTOCTREE).getpalette() or (), (-1, 3))
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(
+        np.where(found.min(axis=1, keepdims=True) > 240, 255, found).ravel().tolist()
+    )
+    first, *rest = (still.quantize(palette=palette, dither=Image.Dither.NONE) for still in stills)
+    first.save(
+        gif := io.BytesIO(), "GIF", save_all=True, append_images=rest, duration=interval, loop=0
+    )
+    content = base64.b64encode(gif.getvalue()).decode()
     return f'<img alt="An outbreak on a network" src="data:image/gif;base64,{content}">'
 
 
@@ -170,7 +187,7 @@ class _Picture:
         self._result, self._places = result, _places(result.network, layout)
         self.ax = _style.axes(ax)
         self._nodes = _draw_graph(self.ax, result.network, self._places)
-        self._passed = LineCollection([], colors="#444444", linewidths=1.1, zorder=1.5)
+        self._passed = LineCollection([], colors="#333333", linewidths=1.4, zorder=1.5)
         self.ax.add_collection(self._passed)
         names = count_columns(result.scenario, result._log.new)
         self._colours = compartment_colours(names)
@@ -200,8 +217,9 @@ def _draw_graph(ax: Axes, graph: Network, places: NDArray[np.float64]) -> Any:
     """Draw edges and nodes, and return the nodes."""
     from matplotlib.collections import LineCollection
 
-    ax.add_collection(LineCollection(list(places[graph.edges]), colors="#cccccc", linewidths=0.6))
-    ax.collections[-1].set_zorder(1)
+    colour, width = ("#aaaaaa", 1.0) if graph.n_edges <= 200 else ("#cccccc", 0.6)
+    lines = list(places[graph.edges])
+    ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=1))
     size = float(np.clip(6000 / max(graph.n_nodes, 1), 4, 150))
     look: _style.Look = {"color": _style.COLOURS[0], "edgecolors": "white", "linewidths": 0.4}
     nodes = ax.scatter(places[:, 0], places[:, 1], s=size, zorder=2, **look)
