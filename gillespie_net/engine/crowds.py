@@ -14,7 +14,7 @@ from .waits import after_hazard
 
 @subroutine
 def draw_crowd_contact(
-    plan: Plan, run: Run, queue: Queue, case: int, route: int, exposure: float
+    plan: Plan, run: Run, queue: Queue, now: float, case: int, route: int, exposure: float
 ) -> None:
     """Queue a case's next contact after `exposure`, the number that it was expected to make."""
     crowd, node = plan.crowd, run.nodes[case]
@@ -24,7 +24,7 @@ def draw_crowd_contact(
     key = draw(stream(run.tally, case, node.episode, BURST + PER_INDEX * route), bits_of(exposure))
     exposure += exponential(key)
     law = plan.laws.laws[plan.rules.transmission]
-    time = after_hazard(plan.rules, plan.laws, law, node.since, exposure / rate)
+    time = max(after_hazard(plan.rules, plan.laws, law, node.since, exposure / rate), now)
     if time <= node.leaves:
         run.exposure[route, case] = exposure
         target = _pick(crowd, len(run.nodes), draw(key, 0))
@@ -54,7 +54,7 @@ def handle_crowd_contact(plan: Plan, run: Run, queue: Queue, event: Event) -> bo
         run.tally.wasted = 0
         run.exhausted[route] = not can_reach_anyone(plan, run, now, route)
     if not run.exhausted[route] and passage(plan, run, now, case, case, 0)[1] < NEVER:
-        draw_crowd_contact(plan, run, queue, case, route, run.exposure[route, case])
+        draw_crowd_contact(plan, run, queue, now, case, route, run.exposure[route, case])
     return infects
 
 

@@ -41,7 +41,7 @@ def enter(
         if plan.rules.has_edges:
             draw_contacts(plan, run, queue, now, index, route)
         else:
-            draw_crowd_contact(plan, run, queue, index, route, 0.0)
+            draw_crowd_contact(plan, run, queue, now, index, route, 0.0)
     if plan.rules.has_policies and after.infectious != before.infectious:
         if plan.rules.has_rings:
             count_exposure(plan, run, index, 1 if after.infectious else -1)

@@ -73,8 +73,10 @@ def finish(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     could_go_on = could_go_on and tally.infected > 0
     job.stopped_by[tally.run] = report(plan.rules, tally, could_go_on, job.measures[tally.run])
 
-    for place in range(tally.touched):
-        index = signed(run.touched[place])
+    # After a large outbreak, going through all nodes in order is quicker than the list.
+    is_large = tally.touched > len(run.nodes) // 4
+    for place in range(len(run.nodes) if is_large else tally.touched):
+        index = place if is_large else signed(run.touched[place])
         node = run.nodes[index]
         if plan.rules.has_rings and plan.compartments[node.state].infectious:
             count_exposure(plan, run, index, -1)
