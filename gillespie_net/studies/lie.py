@@ -52,6 +52,8 @@ def write(report: Report, runner: Runner) -> None:
         "schaalvrije netwerken”, Vrije Universiteit Amsterdam, 2010.",
         question="Immunising the best-connected people stops an epidemic with few doses, but only "
         "if one knows who they are. Lie asks how much is lost when that knowledge is inaccurate.",
+        terms="A fraction a of the nodes is immunised, with an accuracy c from 0 (at random) to 1 "
+        "(exactly the hubs). λ is the chance of infection in a step.",
         differences=DIFFERENCES,
     )
     network = gn.networks.barabasi_albert(N, M, rng=runner.seed)
@@ -76,7 +78,9 @@ def setting(report: Report, network: gn.Network) -> None:
         "rate −ln(1 − λ). So one case alone is equally dangerous under both clocks, but in "
         "continuous time the risks from several cases add up.",
     )
-    with report.figure("His figure 1: most nodes have few edges, and a few have many.") as panel:
+    with report.figure(
+        "After his figure 1: most nodes have few edges, and a few have many."
+    ) as panel:
         ax = panel("Degrees of one network")
         gn.plot.degree_distribution(network, cumulative=False, fit=False, label="network", ax=ax)
         degrees = np.array([M, 100])
@@ -89,7 +93,8 @@ def threshold(report: Report, runner: Runner, network: gn.Network) -> None:
         "The threshold is the least λ at which an outbreak can take off. Lie derives it from the "
         "degree-block equations (his equation 16). We also measure it, as the λ at which outbreaks "
         "from one case vary most in size. That is done on one network and one draw of doses, so "
-        "its interval leaves out the spread between networks.",
+        "its interval leaves out the spread between networks. On so few nodes the threshold is not "
+        "sharp, and the methods need not agree closely.",
     )
 
     def formula(c: float) -> float:
@@ -104,7 +109,7 @@ def threshold(report: Report, runner: Runner, network: gn.Network) -> None:
         row["percolation"] = gn.theory.thresholds(dosed)["percolation"]
         for clock in CLOCKS:
             outbreak = scenario(clock, 0.3, 0.5, c).replace(network=rest, interventions=())
-            runs = runner.size(20_000, quick=1000)
+            runs = runner.size(20_000, quick=3000)
             scan = runner.call(gn.estimate_threshold, outbreak.replace(initial=1), runs=runs)
             found[clock, c] = gn.experiments.Estimate(scan.threshold, scan.low, scan.high)
             row |= report.columns(clock, found[clock, c])
@@ -112,7 +117,7 @@ def threshold(report: Report, runner: Runner, network: gn.Network) -> None:
         quantity, ours = f"Threshold λ at a = 0.3, c = {c:g}", {k: found[k, c] for k in CLOCKS}
         report.value(quantity, "equation 16", formula(c), ours.get)
 
-    with report.figure("His figure 2, with the measured thresholds.") as panel:
+    with report.figure("After his figure 2, with the measured thresholds.") as panel:
         ax = panel("30% immunised", "Accuracy c", "Threshold λ")
         grid = np.linspace(0, 1, 41)
         drawing.guide(ax, grid, [formula(c) for c in grid], "equation 16")
@@ -171,7 +176,9 @@ def accuracy(report: Report, runner: Runner, network: gn.Network) -> None:
         accuracy=accuracies,
     )
     table = runs.summary()
-    with report.figure("His figures 3 to 5.") as panel:
+    with report.figure(
+        f"After his figures 3 to 5: the mean of {table.runs[0]} runs for each accuracy."
+    ) as panel:
         for regime, (fraction, chance) in REGIMES.items():
             title = f"{regime.capitalize()} the threshold: λ = {chance}, a = {fraction}"
             ax = panel(title, "Accuracy c", "Final size", percent="y")
@@ -225,14 +232,15 @@ def strategies(report: Report, runner: Runner) -> None:
     chances = runner.size([*np.arange(1, 10) / 10, 0.99], quick=[0.1, 0.3, 0.6, 0.99])
     runs = runner.grid(
         scenario,
-        runs=runner.size(50, quick=4),
+        runs=runner.size(100, quick=4),
         fraction=FRACTIONS,
         clock=CLOCKS,
         accuracy=(0.0, 0.5, 1.0),
         chance=chances,
     )
     table, names = runs.summary(), {0: "random", 0.5: "c = 0.5", 1: "targeted"}
-    with report.figure("His figures 6 to 8.", strategies=table) as panel:
+    caption = f"After his figures 6 to 8: the mean of {table.runs[0]} runs for each λ."
+    with report.figure(caption, strategies=table) as panel:
         for (fraction, clock), rows in table.groupby(["fraction", "clock"], sort=False):
             title = f"{drawing.clock_name(clock)}, {fraction:.0%} immunised"
             ax = panel(title, "Chance of infection λ", "Final size", percent="y")

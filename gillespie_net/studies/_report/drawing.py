@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from ...networks import Network
 from ...plot import COLOURS
 from .panels import per_cent
 
@@ -34,8 +36,9 @@ def lines(
     """A line for each value of `by`, in a band if the table has an interval for `y`."""
     for number, (value, rows) in enumerate(table.groupby(by, sort=False)):
         rows, colour = rows.sort_values(x), COLOURS[number % len(COLOURS)]
-        look = {"color": colour, "marker": _MARKERS[number % len(_MARKERS)], "markersize": 3.5}
-        ax.plot(rows[x], rows[y], label=label(value), **{"linewidth": 1.3} | look | style)
+        look: dict[str, Any] = {"marker": _MARKERS[number % len(_MARKERS)], "markersize": 3.5}
+        look.update(style)
+        ax.plot(rows[x], rows[y], label=label(value), color=colour, linewidth=1.3, **look)
         if f"{y}_low" in rows:
             band = rows[f"{y}_low"], rows[f"{y}_high"]
             ax.fill_between(rows[x], *band, color=colour, alpha=0.15, linewidth=0)
@@ -58,10 +61,28 @@ def surface(
     row, column = np.unravel_index(np.argmin(cells.to_numpy()), cells.shape)
     ax.plot(column + 0.5, row + 0.5, "*", color="white", markeredgecolor="black", markersize=13)
     bar = ax.figure.colorbar(mesh, cax=ax.inset_axes((1.03, 0, 0.05, 1)))
-    plain = per_cent() if share else FuncFormatter(lambda value, _: f"{value:g}")
-    narrow = span.max() < 10 * span[span > 0].min()
-    bar.ax.yaxis.set_major_formatter(plain)
-    bar.ax.yaxis.set_minor_formatter(plain if narrow else NullFormatter())
+    plain_log(bar.ax.yaxis, span, share=share)
+
+
+def plain_log(axis: Axis, span: pd.Series, *, share: bool = False) -> None:
+    """Label a logarithmic axis that covers `span` with plain numbers."""
+    wide = span.max() > 100 * span[span > 0].min()
+    axis.set_major_locator(LogLocator(subs=(1,) if wide else (1, 2, 5)))
+    axis.set_major_formatter(per_cent() if share else FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def groups(ax: Axes, network: Network, within: str, between: str) -> None:
+    """A small network from `networks.households`, with these names for its two kinds of edge."""
+    group = network.attributes["household"]
+    size, count = np.sum(group == 0), group.max() + 1
+    turn = 2j * np.pi * (np.arange(network.n_nodes) % size + 0.3) / size
+    places = np.exp(2j * np.pi * group / count) + 1.5 / count * np.exp(turn)
+    for layer, name, colour in zip(network.layers, (within, between), COLOURS, strict=False):
+        ends = places[network.edges[np.asarray(network.edge_layers) == layer]].T
+        ax.plot(ends.real, ends.imag, color=colour, linewidth=1)[0].set_label(name)
+    ax.plot(places.real, places.imag, "o", color="black", markersize=5)
+    ax.set_axis_off()
 
 
 def diagram(
@@ -71,9 +92,9 @@ def diagram(
 ) -> None:
     """Boxes at `places` and labelled arrows between them. A box shows its name up to any "#"."""
     box = {"boxstyle": "round,pad=0.4", "facecolor": "#e3eff7", "edgecolor": COLOURS[0]}
-    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 9}
+    centred: dict[str, Any] = {"ha": "center", "va": "center"}
     boxes = {
-        name: ax.text(x, y, name.split("#")[0], bbox=box, **centred)
+        name: ax.text(x, y, name.split("#")[0], bbox=box, fontsize=9, **centred)
         for name, (x, y) in places.items()
     }
     for old, new, label in arrows:
@@ -82,7 +103,7 @@ def diagram(
         if label:
             x, y = np.mean([places[old], places[new]], axis=0)
             blank = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
-            ax.text(x, y, label, bbox=blank, zorder=4, **centred | {"fontsize": 8})
+            ax.text(x, y, label, bbox=blank, zorder=4, fontsize=8, **centred)
     xs, ys = np.transpose(list(places.values()))
     ax.set(xlim=(xs.min() - 0.4, xs.max() + 0.4), ylim=(ys.min() - 0.4, ys.max() + 0.4))
     ax.set_axis_off()

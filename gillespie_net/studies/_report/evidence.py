@@ -72,7 +72,7 @@ def shown(value: float, *, share: bool = False, decimals: int | None = None) -> 
     elif abs(value) >= 1000:
         text = f"{value:,.0f}"
     else:
-        text = f"{value:.4g}"
+        text = np.format_float_positional(value, precision=4, fractional=False, trim="-")
     return text.replace("-", "−") + "%" * share
 
 
@@ -82,7 +82,7 @@ def shown_with_interval(estimate: Estimate, *, share: bool = False) -> tuple[str
     if not width > 1e-9 * abs(estimate.mean):
         return shown(estimate.mean, share=share), ""
     whole = not share and all(float(number).is_integer() for number in estimate)
-    decimals = 0 if whole else min(max(math.ceil(-math.log10(width / 4)), 0), 3 if share else 7)
+    decimals = 0 if whole else min(max(math.ceil(-math.log10(width / 4)), 0), 4 if share else 7)
     middle, low, high = (shown(number, share=share, decimals=decimals) for number in estimate)
     return middle, f"{low.removesuffix('%')} to {high.removesuffix('%')}"
 

@@ -18,12 +18,12 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _VERDICTS = {"yes": "✓ Holds", "no": "✗ Fails", "unclear": "? Too close to call"}
 
 _HOW_TO_READ = (
-    "Each claim is put in our words and given the same numerical test twice. It holds or fails "
-    "only if the 95% interval of the runs lies wholly on one side. Where a claim has several "
+    "Each claim is put in our words, with limits that we chose, and tested twice. It holds or "
+    "fails only if the 95% interval of the runs lies wholly on one side. Where a claim has several "
     "parts, the numbers are those of its weakest."
 )
 _INTERVALS = (
-    "Small figures under a number, and bands around a line, are 95% intervals of the mean. A "
+    "Small digits under a number, and bands around a line, are 95% intervals of the mean. A "
     "number without one is calculated, or was the same in every run. A dash means that there is "
     "no such number."
 )
@@ -33,6 +33,7 @@ def page(report: Report) -> str:
     parts = [
         Heading("Does this hold in continuous time?"),
         _Raw(f'<p class="answer">{_text(report.answer())}</p>'),
+        report.terms,
         _Raw(_findings(report)),
         _HOW_TO_READ,
         Heading("The published numbers beside ours"),
@@ -91,9 +92,14 @@ def _part(part: Any, report: Report) -> str:
 def _text(text: str) -> str:
     """Escaped text, with `code` and sub_scripts."""
     return "".join(
-        f"<code>{piece}</code>" if number % 2 else re.sub(r"(?<=\w)_(\w+)", r"<sub>\1</sub>", piece)
+        f"<code>{piece}</code>" if number % 2 else _set(piece)
         for number, piece in enumerate(escape(text).split("`"))
     )
+
+
+def _set(text: str) -> str:
+    """Lower the subscripts, and keep a symbol on one line with its value."""
+    return re.sub(r"(?<=\w)_([A-Za-z0-9]+)", r"<sub>\1</sub>", text).replace(" = ", "&nbsp;=&nbsp;")
 
 
 def _each(tag: str, texts: Iterable[str]) -> str:

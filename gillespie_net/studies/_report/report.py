@@ -97,7 +97,7 @@ class Report:
         self.command = shlex.join(
             ["gillespie-net", "reproduce", name, *["--quick"] * quick, "--seed", str(seed)]
         ) + (" --data DIR" if data else "")
-        self.title = self.credit = self.question = ""
+        self.title = self.credit = self.question = self.terms = ""
         self.original = "In steps"
         self.notes: list[str] = []
         self.differences: Sequence[str] = ()
@@ -107,14 +107,17 @@ class Report:
         self._tables: dict[str, pd.DataFrame] = {}
         if quick:
             self.notes.append(
-                "This is the quick version, with few runs and coarse grids. Its intervals are "
-                "wide, and its verdicts can differ from those of the full study."
+                "This is the quick version, with few runs and coarse grids. So few runs can "
+                "miss a rare outcome altogether, and then an interval is too narrow. Use the full "
+                "study for any conclusion."
             )
 
-    def begin(self, title: str, *, credit: str, question: str, differences: Sequence[str]) -> None:
-        """Name the study and its source, and say what it asks."""
+    def begin(
+        self, title: str, *, credit: str, question: str, terms: str, differences: Sequence[str]
+    ) -> None:
+        """Name the study and its source, and say what it asks and which `terms` its claims use."""
         self.title, self.credit, self.question = title, credit, question
-        self.differences = differences
+        self.terms, self.differences = terms, differences
 
     def chapter(self, title: str, *paragraphs: str) -> None:
         if self._announce:
@@ -200,8 +203,8 @@ class Report:
         verdict += f" We tested {len(firsts)} claims. {self.original}, {_tally(firsts)}."
         if not twins:
             return verdict
-        which = "In" if len(twins) == len(firsts) else f"Of the {len(twins)} that do not fail, in"
-        return f"{verdict} {which} continuous time {_tally(twins)}."
+        which = "" if len(twins) == len(firsts) else f" of the {len(twins)} that are left,"
+        return f"{verdict} In continuous time,{which} {_tally(twins)}."
 
     def _keep(self, name: str, rows: pd.DataFrame | list[dict]) -> pd.DataFrame:
         if name in self._tables:

@@ -18,11 +18,15 @@ DIFFERENCES = (
 def write(report: Report, runner: Runner) -> None:
     report.begin(
         "Networks and the well-mixed models",
-        credit="After lecture notes in German, “Mathematische Modelle der Krankheitsausbreitung”, "
-        "which open with an English summary on networks. Our copy names no author and no year.",
+        credit="After a transcript of lecture notes: an English summary on networks, and the "
+        "German chapter “Mathematische Modelle der Krankheitsausbreitung”. It names no author and "
+        "no year.",
         question="The notes treat an epidemic with differential equations, which suppose an "
         "infinite population. We solve them again, and ask whether they hold for a finite number "
         "of people who fall ill one by one, at random moments in continuous time.",
+        terms="The notes' method is their equations or, for networks, a measure of the network "
+        "itself. Beside it stands an exact simulation of an epidemic in continuous time. R_0 is "
+        "the number of people that one case infects while all others are susceptible.",
         differences=DIFFERENCES,
     )
     report.original = "By the notes' method"

@@ -88,7 +88,8 @@ def robustness(report: Report, runner: Runner) -> None:
         text = (
             f"With {fraction:.0%} gone, {what} {{0}} of the {small} network and {{1}} of the other."
         )
-        return below(*(reach(clock, on, removal, fraction) for on in (small, large)), text)
+        first, second = (reach(clock, on, removal, fraction) for on in (small, large))
+        return below(first, second, text)
 
     report.finding(
         "A scale-free network withstands heavy random removal better than a random one.",
@@ -108,12 +109,14 @@ def small_worlds(report: Report, runner: Runner) -> None:
         "Small worlds",
         f"In a ring of {n:,} nodes, each knows its 10 nearest neighbours. Then each edge is moved "
         "to a random node with some chance. A few such shortcuts make all paths short, while one's "
-        "friends still know each other. The twin times the same epidemic as above on each network.",
+        "friends still know each other. The twin runs the same disease as above on each network.",
     )
     chances = runner.size(np.logspace(-4, 0, 9), quick=np.logspace(-4, 0, 5)).round(6)
     shape = gn.networks.rewiring(n, 10, p=chances, runs=min(runs, 20), rng=runner.seed)
     epidemics = runner.grid(
-        lambda p: gn.Scenario(gn.networks.Recipe("watts_strogatz", n=n, k=10, p=p), DISEASE),
+        lambda p: gn.Scenario(
+            gn.networks.Recipe("watts_strogatz", n=n, k=10, p=p), DISEASE, initial=2
+        ),
         runs=4 * runs,
         p=chances,
     )
@@ -127,7 +130,7 @@ def small_worlds(report: Report, runner: Runner) -> None:
     def shortcuts(clock: str) -> Check:
         if clock == "continuous":
             text = "The peak rises from {0} on the ring to {1}."
-            return below(*(epidemics.of("peak", p=p) for p in (0.0001, 0.01)), text)
+            return below(epidemics.of("peak", p=0.0001), epidemics.of("peak", p=0.01), text)
         row = shape[shape.p == 0.01].iloc[0]
         path, clustering = (measured(row, f"relative_{x}") for x in ("mean_path", "clustering"))
         both = f"Paths keep {path.mean:.0%} of their length, and clustering {clustering.mean:.0%}."

@@ -18,7 +18,7 @@ DAYS_APART = 20
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, years, runs = runner.size((2_000_000, 60, 8), quick=(600_000, 21, 5))
+    n, years, runs = runner.size((2_000_000, 60, 12), quick=(600_000, 21, 5))
     report.chapter(
         "SEIR with births and deaths",
         "Now the infected are first exposed (E), and infectious only after a latent period. People "
@@ -26,8 +26,8 @@ def write(report: Report, runner: Runner) -> None:
         f"measles: R_0 = {R0} and 8 latent days. Births keep the disease going, and it circles "
         "around an endemic fixed point with the period 2π√(AG). A = 1/(μ(R_0 − 1)) is the age at "
         "infection, and G the time from infection to recovery.",
-        f"We follow {n:,} people for {years} years, {runs} times, from a little above the fixed "
-        "point. In the equations the waves die down. Among individuals, chance keeps stirring them.",
+        f"We follow {n:,} people for {years} years, {runs} times, from a little off the fixed "
+        "point. In the equations the waves die down. Among individuals, chance keeps them going.",
     )
     crowd = gn.networks.well_mixed(n)
     rest = gn.theory.well_mixed(gn.Scenario(crowd, MEASLES, t_max=1)).fixed_points()[-1].shares
@@ -99,7 +99,7 @@ def endemic_state(report: Report, solved: gn.theory.WellMixed, courses: list[Any
         report.value(
             f"SEIR: endemic share {name}*", "its formula", share, ours[name].get, share=True
         )
-    years = {"steps": solved.period / YEAR}
+    years: dict[str, Any] = {"steps": solved.period / YEAR}
     years["continuous"] = mean([period(course["S"].to_numpy()) / YEAR for course in courses])
     formula = solved.approximate_period / YEAR
     report.value("SEIR: years between waves", "2π√(AG)", formula, years.get)

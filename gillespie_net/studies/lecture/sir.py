@@ -1,6 +1,7 @@
 """Section 2.1: the SIR model, its final size, and the curve of a small outbreak."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def course(report: Report, runner: Runner) -> None:
 
     # dS/dR = −R0 S, so R0 can be read off any moment of a run.
     early = [exact.replay(run).counts([0.8]).iloc[0] / n for run in range(min(runs, 12))]
-    r0 = {"steps": solved.r0}
+    r0: dict[str, Any] = {"steps": solved.r0}
     r0["continuous"] = mean([math.log(0.99 / state["S"]) / state["R"] for state in early])
     report.value("R_0 for β = 5 a day and 7 days", "section 2.1", LECTURE_SIR["r0"], r0.get)
     peak = {"steps": solved.peak, "continuous": mean(exact.table["peak"], share=True)}
@@ -53,7 +54,7 @@ def course(report: Report, runner: Runner) -> None:
 
 
 def final_size(report: Report, runner: Runner) -> None:
-    n, runs = runner.size((50_000, 40), quick=(4000, 30))
+    n, runs = runner.size((50_000, 80), quick=(6000, 40))
     report.chapter(
         "The final size",
         "An epidemic ends for lack of cases, not of susceptible people. The share z that it "
@@ -73,7 +74,7 @@ def final_size(report: Report, runner: Runner) -> None:
     forms = {"frequency-dependent": False, "density-dependent": True}
     by_size = runner.grid(
         lambda form, people: scenario(1.5, people, forms[form]),
-        runs=runs // 2,
+        runs=runs // 4,
         form=forms,
         people=(n // 2, n, 3 * n // 2, 2 * n),
     ).summary()
@@ -139,7 +140,7 @@ def bombay(report: Report, runner: Runner) -> None:
         weekly, total = panel("Per week", "Week", "People"), panel("In all", "Week", "People")
         for number, heads in enumerate(removed[:12]):
             shift = middle - np.interp(heads[-1] / 2, heads, weeks)
-            look = {"color": gn.plot.COLOURS[5], "linewidth": 0.8}
+            look: dict[str, Any] = {"color": gn.plot.COLOURS[5], "linewidth": 0.8}
             label = None if number else "single runs"
             weekly.plot(weeks[1:] - 0.5 + shift, np.diff(heads), label=label, **look)
             total.plot(weeks + shift, heads, label=label, **look)

@@ -36,6 +36,9 @@ def write(report: Report, runner: Runner, data: Path | None = None) -> None:
         question="Can an epidemic be fenced in by quarantining the people two steps away from each "
         "case? Miloš tries three ways in which such a ring can be imperfect, sets them against "
         "immunisation, and asks how long a quarantine should last.",
+        terms="The factor k says how good the rings are. In model 1 they leak, in model 2 only "
+        "some cases get one, and in model 3 they have gaps. At k = 1 all three are perfect. In a "
+        "step, a case infects a neighbour with chance p, and recovers with chance q.",
         differences=DIFFERENCES,
     )
     populations = networks.gather(report, runner, data)

@@ -27,12 +27,17 @@ def write(report: Report, runner: Runner) -> None:
     solved, times = gn.theory.well_mixed(scenario), np.linspace(0, 40, 81)
     runs = runner.ensemble(scenario, runs=20, times=times)
     sars = gn.SEIQJRD(beta=1, k=1, sigma=1, gamma1=1, gamma2=1, delta=1, u1=1, u2=1)
-    with report.figure("His figures 2.2 to 2.4.") as panel:
-        steps = [(step.old, step.new, "") for step in (*sars.infections, *sars.progressions)]
+    with report.figure(
+        "After his figures 2.1 to 2.4: the compartments, and an epidemic without measures."
+    ) as panel:
+        steps = [(step.old, step.new, "") for step in sars.infections]
+        steps += [(step.old, str(step.new), "") for step in sars.progressions]
         title = "MSEIR, with quarantine and isolation"
         drawing.diagram(panel(title), PLACES, [("M", "S", ""), *steps])
         ax = panel("SIR with β = 0.8 and γ = 0.2", percent="y")
         gn.plot.curves(runs, theory={"equations": solved}, share=True, ax=ax)
-    spared = {"steps": 1 - solved.final_size, "continuous": mean(1 - runs.table["final_size"])}
-    quantity = "Never infected in the classic SIR (first from its equations)"
-    report.value(quantity, "figure 2.3", MILOS["classic never infected"], spared.get, share=True)
+    row = {"published": MILOS["classic never infected"], "equations": 1 - solved.final_size}
+    row |= report.columns("continuous", mean(1 - runs.table["final_size"]))
+    headers = {"published": "Published", "equations": "Equations", "continuous": "Continuous time"}
+    caption = "The share that this epidemic never reaches."
+    report.table("classic", caption, [row], headers, shares=tuple(headers))

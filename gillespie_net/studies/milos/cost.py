@@ -29,8 +29,7 @@ def write(report: Report, main: Experiment) -> None:
     stays = main.runner.size((5, 10, 15, 20, 35, 50), quick=(5, 15, 35, 50))
     factors = main.runner.size((0.2, 0.4, 0.7, 1.0), quick=(0.4, 1.0))
     recoveries = main.runner.size(RECOVERIES, quick=(0.3,))
-    runs = main.runner.size(2 * main.few, quick=main.few)
-    surfaces(report, priced(main.grid(runs, q=recoveries, stay=stays, k=factors)))
+    surfaces(report, priced(main.grid(main.some, q=recoveries, stay=stays, k=factors)))
     best_stays(report, main)
 
 
@@ -41,7 +40,9 @@ def priced(runs: Runs) -> Runs:
 def surfaces(report: Report, runs: Runs) -> None:
     table = runs.summary(*MEASURES)
     for figure, (measure, name) in zip(("5.11", "5.12", "5.13"), MEASURES.items(), strict=True):
-        caption = f"His figure {figure}: the {name} under model 2. The star is on the least mean."
+        caption = (
+            f"After his figure {figure}: the {name} under model 2. The star is on the least mean."
+        )
         with report.figure(caption, **({"cost": table} if measure == "cost" else {})) as panel:
             for q, clock in product(table.q.unique(), CLOCKS):
                 ax = panel(f"{drawing.clock_name(clock)}: {name}, q = {q}", STAY, FACTOR)
@@ -52,7 +53,7 @@ def surfaces(report: Report, runs: Runs) -> None:
 
 def best_stays(report: Report, main: Experiment) -> None:
     stays = main.runner.size(range(5, 55, 5), quick=(5, 10, 15, 20, 35, 50))
-    points = [
+    points: list[dict] = [
         {"clock": clock, "q": q, "stay": stay, "k": 1}
         for clock, q, stay in product(CLOCKS, RECOVERIES, stays)
     ]
@@ -71,6 +72,7 @@ def best_stays(report: Report, main: Experiment) -> None:
             rows = table[table.clock == clock].sort_values("q")
             drawing.lines(ax, rows, "stay", "cost", by="q", label=lambda q: f"q = {q}")
             ax.set(yscale="log", ylim=(table.cost.min() / 1.5, table.cost.max() * 1.5))
+            drawing.plain_log(ax.yaxis, table.cost)
 
     def size(stay: int, clock: str) -> gn.experiments.Estimate:
         return mean(runs.of(clock=clock, q=0.3, stay=stay))
@@ -86,16 +88,18 @@ def best_stays(report: Report, main: Experiment) -> None:
             quantity = f"Stay with the least {MEASURES[measure]}, q = {q}"
             report.value(quantity, figure, stay, partial(best, measure, q))
 
+    ends = runs + priced(main.grid(main.some, q=RECOVERIES, stay=[2], k=[1]))
+
     def cheaper(clock: str, q: float, end: int) -> Check:
-        middle = MILOS_BEST_STAYS["cost"][q]
-        costs = (mean(runs.of("cost", clock=clock, q=q, stay=stay)) for stay in (middle, end))
+        middle = best("cost", q, clock).mean
+        low, high = (mean(ends.of("cost", clock=clock, q=q, stay=stay)) for stay in (middle, end))
         text = f"At q = {q}, stays of {middle} cost {{0}} and stays of {end} cost {{1}}."
-        return below(*costs, text, share=False)
+        return below(low, high, text, share=False)
 
     report.finding(
-        "There is a best length of stay: his choice costs less than 5 steps and than 50.",
-        "figure 5.13",
-        lambda clock: every(cheaper(clock, q, end) for q in RECOVERIES for end in (5, 50)),
+        "There is a best length of stay: 2 steps cost more than it, and so do 50.",
+        "chapter 6",
+        lambda clock: every(cheaper(clock, q, end) for q in RECOVERIES for end in (2, 50)),
     )
 
 

@@ -25,7 +25,9 @@ def write(report: Report, runner: Runner, populations: list[Population]) -> None
         populations = populations[:1]
     found = {each.name: compare(Experiment(runner, each)) for each in populations}
     table = pd.concat([runs.summary().assign(network=name) for name, runs in found.items()])
-    with report.figure("His figure 5.7.", immunisation=table) as panel:
+    with report.figure(
+        "After his figure 5.7. Stays last 10 steps, or for ever.", immunisation=table
+    ) as panel:
         for (name, clock), rows in table.groupby(["network", "clock"], sort=False):
             title = f"{drawing.clock_name(clock)}, {name}{' network' * (name == GENERATED)}"
             ax = panel(title, "Quarantine factor, or share immunised, k", "Final size", percent="y")
@@ -37,7 +39,7 @@ def write(report: Report, runner: Runner, populations: list[Population]) -> None
             below(
                 runs.of(clock=clock, policy=better),
                 runs.of(clock=clock, policy=worse),
-                f"On {name}, on average over k: {{0}} with {better}, {{1}} with {worse}.",
+                f"On the {name} network, averaged over k: {{0}} with {better}, {{1}} with {worse}.",
             )
             for name, runs in found.items()
         )
@@ -67,5 +69,4 @@ def compare(on: Experiment) -> Runs:
         return on.scenario(clock).replace(interventions=[doses[DOSES.index(policy)]])
 
     factors = [k for k in on.factors if k < 1]
-    runs = on.runner.size(2 * on.few, quick=on.few)
-    return on.runner.grid(make, runs=runs, clock=CLOCKS, policy=[*RINGS, *DOSES], k=factors)
+    return on.runner.grid(make, runs=on.some, clock=CLOCKS, policy=[*RINGS, *DOSES], k=factors)

@@ -36,17 +36,17 @@ class Experiment:
     @property
     def few(self) -> int:
         """Runs for a point of a curve whose runs differ little."""
-        return self._runs(5, generated=3, real=2)
+        return self._runs(10, generated=4, real=2)
 
     @property
     def some(self) -> int:
         """Runs for a point of a curve on which some outbreaks stay local and others do not."""
-        return self._runs(20, generated=5, real=2)
+        return self._runs(30, generated=10, real=3)
 
     @property
     def many(self) -> int:
         """Runs for a number that is set beside a published one."""
-        return self._runs(200, generated=60, real=8)
+        return self._runs(300, generated=40, real=8)
 
     @property
     def factors(self) -> tuple[float, ...]:

@@ -16,7 +16,7 @@ MAIN, GENERATED = "cond-mat-2003", "generated"
 SUFFIXES = (".gml", ".gml.gz", ".zip", ".gml.zip")
 WHERE = (
     "Mark Newman publishes them at `http://www-personal.umich.edu/~mejn/netdata/`. Put them in "
-    f"one folder, as `NAME{'`, `NAME'.join(SUFFIXES[:2])}` or `NAME.zip`, and give it with `--data`."
+    "one folder, as `NAME.gml`, `NAME.gml.gz` or `NAME.zip`, and give it with `--data`."
 )
 
 

@@ -22,14 +22,15 @@ def write(report: Report, main: Experiment) -> None:
         "and rings from the very start.",
     )
     factors = main.runner.size((0.1, 0.3, 0.6, 1.0), quick=(0.3, 1.0))
-    runs = main.runner.size(2 * main.few, quick=main.few)
     tables = []
     for name, (_, values) in VARIED.items():
         tried = main.runner.size(values, quick=values[::2])
-        table = main.grid(runs, **{name: tried}, k=factors).summary()
+        table = main.grid(main.some, **{name: tried}, k=factors).summary()
         tables.append(table.rename(columns={name: "value"}).assign(parameter=name))
     table = pd.concat(tables)
-    with report.figure("His figure 5.8.", parameters=table) as panel:
+    with report.figure(
+        "After his figure 5.8. Each line is one value of the parameter.", parameters=table
+    ) as panel:
         for (name, clock), rows in table.groupby(["parameter", "clock"], sort=False):
             title = f"{drawing.clock_name(clock)}: {VARIED[name][0]}"
             ax = panel(title, FACTOR, "Final size", percent="y")

@@ -31,8 +31,8 @@ def write(report: Report, main: Experiment) -> None:
         "still draws the rings once per unit of time. In steps the disease moves at most one edge "
         "between two rounds of quarantine. In continuous time it can move several.",
         f"Miloš made 100 runs for each point. Our numbers for his claims rest on {main.many} runs. "
-        f"The points of curves rest on {main.few} or {main.some}, which all points share, so a "
-        "curve can look smoother than its band allows.",
+        f"A point of a curve rests on {main.few} or {main.some}. All points share their luck, so a "
+        "curve can be smooth and still lie too high or too low.",
     )
     courses(report, main)
     leaky = unchecked_and_leaky(report, main)
@@ -40,7 +40,7 @@ def write(report: Report, main: Experiment) -> None:
     models(report, main)
     model_findings(report, main, leaky, tight)
     random_network(report, main)
-    bimodality(report, main, tight)
+    bimodality(report, leaky, tight)
 
 
 def measured(runs: Runs, measure: str = "final_size", **point: float) -> Callable:
@@ -52,7 +52,7 @@ def courses(report: Report, main: Experiment) -> None:
         [(2, 0), (1, 0.7), (1, 1), (2, 0.1), (2, 0.3)], quick=[(2, 0), (1, 0.7), (2, 0.3)]
     )
     caption = (
-        "His figures 5.1, 5.2 and 5.6: single runs. Each is the one of median size among three. "
+        "After his figures 5.1, 5.2 and 5.6: single runs, each the middle one of three by size. "
         "The quarantined are also counted among the susceptible (S)."
     )
     runs = {}
@@ -76,7 +76,7 @@ def courses(report: Report, main: Experiment) -> None:
     )
     with report.figure(caption) as panel:
         for clock, run in runs.items():
-            ax = panel(drawing.clock_name(clock), "Time", "Share of nodes", percent="y")
+            ax = panel(drawing.clock_name(clock), "Time", "Per node", percent="y")
             load = run.load(np.unique(np.linspace(0, run.duration, 60).round()))
             for name, heads in load.items():
                 ax.plot(heads / run.network.n_nodes, label=str(name).replace("_", " "))
@@ -114,8 +114,8 @@ def models(report: Report, main: Experiment) -> None:
     table = pd.concat([ten, milder.assign(model=0)])
     names = MODELS | {0: "no ring, chance p(1 − k)"}
     for caption, name, rows in (
-        ("His figures 5.3 and 5.5, with stays of 10 steps.", "models_10_steps", table),
-        ("His figure 5.14, with stays of 15 steps.", "models_15_steps", fifteen),
+        ("After his figures 5.3 and 5.5, with stays of 10 steps.", "models_10_steps", table),
+        ("After his figure 5.14, with stays of 15 steps.", "models_15_steps", fifteen),
     ):
         with report.figure(caption, **{name: rows}) as panel:
             for clock, some in rows.groupby("clock", sort=False):
@@ -145,7 +145,7 @@ def model_findings(report: Report, main: Experiment, leaky: Runs, tight: Runs) -
         "figure 5.3",
         lambda c: within(leaky.of(clock=c, k=0.7), milder.of(clock=c), 0.05, text),
     )
-    other = "At k = 0.7, model 2 gives {0} and model 1 {1}."
+    other = "At k = 0.7, model 2 gives {0} and model 1 gives {1}."
     report.finding(
         "Tight rings around some cases (model 2) beat leaky rings around all (model 1).",
         "figure 5.5",
@@ -170,14 +170,14 @@ def random_network(report: Report, main: Experiment) -> None:
     factors = main.runner.size(np.arange(11) / 10, quick=np.array([0, 0.5, 0.7, 0.9, 1]))
     table = main.runner.grid(
         lambda clock, on, k: sides[on].scenario(clock, model=1, k=k, p=0.3, q=0.7, degree=11),
-        runs=2 * main.few,
+        runs=main.some,
         clock=CLOCKS,
         on=sides,
         k=factors,
     ).summary()
     caption = (
-        "His figure 5.4: model 1 with p = 0.3 and q = 0.7, beside a random network of the same "
-        "size and mean degree, which has no hubs."
+        "After his figure 5.4: model 1 with p = 0.3 and q = 0.7, beside a random network of the "
+        "same size and mean degree, which has no hubs."
     )
     with report.figure(caption, random_network=table) as panel:
         for clock, rows in table.groupby("clock", sort=False):
@@ -193,24 +193,24 @@ def random_network(report: Report, main: Experiment) -> None:
     )
 
 
-def bimodality(report: Report, main: Experiment, tight: Runs) -> None:
+def bimodality(report: Report, leaky: Runs, tight: Runs) -> None:
     report.chapter(
         "Local or global",
         "Under model 2 the mean hides two outcomes. Either the first rings catch the outbreak, or "
         "it escapes and spreads far. We call an outbreak local if it ends under 1% of the nodes, "
         "and global if it passes 25%.",
     )
-    runs = main.grid(main.many // 4, k=[0.0]) + tight + main.grid(main.many, k=[1.0])
-    with report.figure("His figure 5.10: how often each final size occurs.") as panel:
+    # At k = 0 and at k = 1 the models are the same.
+    runs = tight + leaky.where(k=0) + leaky.where(k=1)
+    with report.figure("After his figure 5.10: how often each final size occurs.") as panel:
         for k in (0, 0.1, 0.3, 0.7):
             ax = panel(f"Model 2, k = {k}", "Final size", "Share of runs", percent="xy")
-            for clock in CLOCKS:
-                sizes = runs.of(clock=clock, k=k)
-                shares, label = np.full(len(sizes), 1 / len(sizes)), drawing.clock_name(clock)
-                ax.hist(sizes, 40, (0, 1), weights=shares, alpha=0.65, label=label)
+            sizes = np.transpose([runs.of(clock=clock, k=k) for clock in CLOCKS])
+            shares, names = np.full(sizes.shape, 1 / len(sizes)), map(drawing.clock_name, CLOCKS)
+            ax.hist(sizes, 25, range=(0, 1), weights=shares, label=list(names))
     spread = runs.table.groupby(["clock", "k"], sort=False)["final_size"].std().rename("sd")
     table = runs.summary().join(spread, on=["clock", "k"])
-    with report.figure("His figure 5.9: the mean and the spread.", model_2=table) as panel:
+    with report.figure("After his figure 5.9: the mean and the spread.", model_2=table) as panel:
         for title, measure in (("Mean final size", "final_size"), ("Standard deviation", "sd")):
             ax = panel(f"Model 2: {title.lower()}", FACTOR, title, percent="y")
             drawing.lines(ax, table, "k", measure, by="clock", label=drawing.clock_name)

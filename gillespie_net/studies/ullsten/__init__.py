@@ -26,6 +26,10 @@ def write(report: Report, runner: Runner) -> None:
         question="When someone falls ill, who should stay at home: the case alone, the household, "
         "or contacts outside it? Ullsten compares four policies by the size of the epidemic and by "
         "the days of absence that they cost.",
+        terms="Type 0 has no quarantine. Type 1 sends the case into it, type 2 its household, "
+        "type 3 the case and some outside contacts, and type 4 the households of some cases. The "
+        "daily chance of infection is p at home and p_G outside. R* is the number of households "
+        "that one household infects.",
         differences=DIFFERENCES,
     )
     model.describe(report, runner)

@@ -18,10 +18,10 @@ Grid = Callable[..., Runs]
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, first, runs = runner.size((20_000, 20, 6), quick=(2000, 8, 4))
+    n, first, runs = runner.size((20_000, 20, 8), quick=(2000, 10, 4))
     chances = runner.size(
-        (0.01, 0.02, 0.03, 0.04, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3),
-        quick=(0.02, 0.06, 0.1, 0.15, 0.2, 0.3),
+        (0.005, 0.01, 0.02, 0.03, 0.04, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3),
+        quick=(0.005, 0.02, 0.06, 0.1, 0.15, 0.3),
     )
     at_home = runner.size((0.05, 0.17, 0.3, 0.5), quick=(0.05, 0.3))
     report.chapter(
@@ -56,12 +56,14 @@ def by_type(ax: Any, rows: pd.DataFrame, x: str, y: str = "final_size") -> None:
 def against_r_star(
     report: Report, found: Runs, table: pd.DataFrame, calculated: pd.DataFrame
 ) -> None:
-    with report.figure("His figure 7: R* of each type.", calculated=calculated) as panel:
+    with report.figure("After his figure 7: R* of each type.", calculated=calculated) as panel:
         for p in (0.05, 0.3, 0.5, 0.9):
             ax = panel(f"p = {p} at home", GLOBAL, "R*")
             by_type(ax, calculated[calculated.p == p], "p_global", "r_star")
             ax.axhline(1, color="grey", linestyle=":")
-    caption = "His figures 8 and 9, at p = 0.3. Epidemics should begin at the dotted line, R* = 1."
+    caption = (
+        "After his figures 8 and 9, at p = 0.3. Epidemics should begin at the dotted line, R* = 1."
+    )
     with report.figure(caption) as panel:
         views = [(drawing.clock_name(k), k, "final_size", "Final size") for k in CLOCKS]
         views.append(("Calculated", "steps", "outbreak_probability", "Chance of an epidemic"))
@@ -87,7 +89,7 @@ def against_r_star(
 
 
 def against_theory(report: Report, table: pd.DataFrame) -> None:
-    caption = "His figures 12 to 16, at p = 0.3: is the final size the chance of an epidemic?"
+    caption = "After his figures 12 to 16, at p = 0.3: is the final size the chance of an epidemic?"
     with report.figure(caption) as panel:
         for type, rows in table.groupby("type"):
             ax = panel(f"Type {TYPES[type]}", GLOBAL, "Final size", percent="y")
@@ -101,12 +103,12 @@ def against_theory(report: Report, table: pd.DataFrame) -> None:
 
 
 def compared(report: Report, found: Runs, table: pd.DataFrame) -> None:
-    with report.figure("His figure 17: the types compared.", final_sizes=table) as panel:
+    with report.figure("After his figure 17: the types compared.", final_sizes=table) as panel:
         for p, clock in product(table.p.unique(), CLOCKS):
             title = f"{drawing.clock_name(clock)}, p = {p} at home"
             rows = table[(table.p == p) & (table.clock == clock)]
             by_type(panel(title, GLOBAL, "Final size", percent="y"), rows, "p_global")
-    with report.figure("His figure 18: the same, from the branching process.") as panel:
+    with report.figure("After his figure 18: the same, from the branching process.") as panel:
         for p, rows in table[table.clock == "steps"].groupby("p"):
             ax = panel(f"Calculated, p = {p} at home", GLOBAL, "Chance of an epidemic", percent="y")
             by_type(ax, rows, "p_global", "outbreak_probability")
@@ -114,7 +116,7 @@ def compared(report: Report, found: Runs, table: pd.DataFrame) -> None:
     tie = {"steps": gn.theory.tracing_break_even(4, TRACED)}
     quantity = "The p at which types 2 and 3 have the same R*"
     report.value(quantity, "equation 27", ULLSTEN_BREAK_EVEN, tie.get, share=True)
-    text = "At p = 0.05, on average over p_G, type 3 gives {0} and type 2 {1}."
+    text = "At p = 0.05, on average over p_G, type 3 gives {0} and type 2 gives {1}."
     report.finding(
         "With little spread at home, tracing (type 3) beats household quarantine (type 2).",
         "figure 17",
@@ -131,14 +133,14 @@ def length_of_stay(report: Report, grid: Grid, calculated: pd.DataFrame) -> None
     stays = (3, 6, 12)
     found = grid(p=[0.3], type=[4], stay=stays)
     table = found.summary().merge(calculated, on=["p", "type", "p_global"])
-    with report.figure("His figure 10: type 4 at p = 0.3.", length_of_stay=table) as panel:
+    with report.figure("After his figure 10: type 4 at p = 0.3.", length_of_stay=table) as panel:
         for clock, rows in table.groupby("clock", sort=False):
             ax = panel(
                 drawing.clock_name(clock), "R* of the daily model", "Final size", percent="y"
             )
             drawing.lines(ax, rows, "r_star", by="stay", label=lambda days: f"{days} days")
             ax.set_ylim(0, 1)
-    text = "On average over p_G, {} days give {{0}} and {} days {{1}}."
+    text = "On average over p_G, {} days give {{0}} and {} give {{1}}."
     report.finding(
         "A longer quarantine gives a smaller epidemic.",
         "figure 10",
@@ -152,7 +154,7 @@ def length_of_stay(report: Report, grid: Grid, calculated: pd.DataFrame) -> None
 def spread_at_home(report: Report, grid: Grid, calculated: pd.DataFrame) -> None:
     table = grid(p=(0.05, 0.5, 0.9, 0.99), type=[2]).summary()
     branching = calculated[(calculated.type == 2) & (calculated.p == 0.3)]
-    with report.figure("His figure 11: type 2.", spread_at_home=table) as panel:
+    with report.figure("After his figure 11: type 2.", spread_at_home=table) as panel:
         for clock, rows in table.groupby("clock", sort=False):
             ax = panel(drawing.clock_name(clock), GLOBAL, "Final size", percent="y")
             drawing.lines(ax, rows, "p_global", by="p", label=lambda p: f"p = {p}")

@@ -75,10 +75,14 @@ def describe(report: Report, runner: Runner) -> None:
         "Ullsten goes in steps of one day. The continuous-time twin keeps all lengths of time, and "
         "turns each daily chance p into the rate −ln(1 − p). One thing changes: in steps, someone "
         "who is infected today cannot transmit before tomorrow, when the quarantine has begun. In "
-        "continuous time they can transmit at once.",
+        "continuous time they can transmit at once. Under types 0 and 1 that only changes when "
+        "things happen, so both clocks have the same final sizes there.",
     )
-    with report.figure("His figures 1, 2 and 4 to 6: the network, and a person's states.") as panel:
-        sketch(panel("Six households, with fewer global edges"), runner.seed)
+    with report.figure(
+        "After his figures 1, 2 and 4 to 6: the network, and a person's states."
+    ) as panel:
+        few = gn.networks.households(24, size=4, mean_degree=1, rng=runner.seed)
+        drawing.groups(panel("Six households, with fewer global edges"), few, "household", "global")
         places = {"susceptible": (0, 1), "infectious": (1.5, 1), "immune": (3, 1)}
         places |= {"susceptible,\nin quarantine": (0, 0), "infected,\nin quarantine": (2.25, 0)}
         s, i, r, waiting, isolated = places
@@ -86,13 +90,6 @@ def describe(report: Report, runner: Runner) -> None:
         arrows += [(waiting, s, ""), (s, waiting, "types 2 to 4")]
         drawing.diagram(panel("States"), places, arrows)
     within_household(report, runner)
-
-
-def sketch(ax: Axes, seed: int) -> None:
-    network = gn.networks.households(24, size=4, mean_degree=0.75, rng=seed)
-    house, member = np.divmod(np.arange(24), 4)
-    places = np.exp(2j * np.pi * house / 6) + 0.24 * np.exp(2j * np.pi * (member + 0.3) / 4)
-    gn.plot.network(network, layout=np.column_stack([places.real, places.imag]), ax=ax)
 
 
 def within_household(report: Report, runner: Runner) -> None:
@@ -112,7 +109,7 @@ def within_household(report: Report, runner: Runner) -> None:
         rows.append({"cases": cases, "published": law[cases]})
         for clock in CLOCKS:
             rows[-1] |= report.columns(clock, proportion(runs.of(clock=clock) == cases / 4))
-    with report.figure("His figure 3. A box has the new cases of one generation.") as panel:
+    with report.figure("After his figure 3. A box has the new cases of one generation.") as panel:
         chain_tree(panel("The ways to each W"))
     headers = {"cases": "W", "published": "Equation 16"} | drawing.CLOCK_NAMES
     caption = "The chance of W cases in a household without quarantine, at p = 0.3."
@@ -122,7 +119,8 @@ def within_household(report: Report, runner: Runner) -> None:
 def chain_tree(ax: Axes) -> None:
     """Every chain of generations from one case in a household of four."""
     places: dict[str, tuple[float, float]] = {}
-    arrows, leaves = [], []
+    arrows: list[tuple[str, str, str]] = []
+    leaves = []
 
     def grow(chain: tuple[int, ...]) -> str:
         over = chain[-1] == 0 or sum(chain) == 4

@@ -17,7 +17,7 @@ SEVERE = (4, 5, 6)
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, first, runs = runner.size((100_000, 20, 10), quick=(4000, 5, 6))
+    n, first, runs = runner.size((100_000, 20, 16), quick=(4000, 12, 5))
     report.chapter(
         "The five types in four settings",
         f"Each of our numbers is the mean of {runs} runs from {first} first cases, each on a new "
@@ -29,7 +29,7 @@ def write(report: Report, runner: Runner) -> None:
     )
     found = run(runner, households(n), first, runs)
     for table, (p, p_global) in ULLSTEN_SETTINGS.items():
-        sizes(report, found, table, f"His table {table}: p = {p}, p_G = {p_global}.")
+        sizes(report, found, table, f"After his table {table}: p = {p}, p_G = {p_global}.")
     outbreaks(report, runner)
     findings(report, found)
 
@@ -100,7 +100,7 @@ def findings(report: Report, found: Runs) -> None:
     def less(clock: str, table: int, small: int, large: int, measure: str = "final_size") -> Check:
         runs, share = found.where(clock=clock, table=table), measure == "final_size"
         unit = "" if share else " days"
-        text = f"In table {table}, type {small} gives {{0}}{unit} and type {large} {{1}}."
+        text = f"In table {table}, type {small} gives {{0}}{unit} and type {large} gives {{1}}."
         return below(runs.of(measure, type=small), runs.of(measure, type=large), text, share=share)
 
     def near_theory(clock: str, table: int, type: int) -> Check:
@@ -125,7 +125,7 @@ def findings(report: Report, found: Runs) -> None:
         lambda k: every(less(k, table, 2, 3) for table in ULLSTEN),
     )
     report.finding(
-        "For types 0 and 1 the final size equals the calculated chance of an epidemic, to 2 points.",
+        "For types 0 and 1 the final size is the calculated chance of an epidemic, to 2 points.",
         "section 5.2.2",
         lambda k: every(near_theory(k, table, type) for table in ULLSTEN for type in (0, 1)),
     )
