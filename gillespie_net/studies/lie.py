@@ -232,7 +232,7 @@ def strategies(report: Report, runner: Runner) -> None:
     chances = runner.size([*np.arange(1, 10) / 10, 0.99], quick=[0.1, 0.3, 0.6, 0.99])
     runs = runner.grid(
         scenario,
-        runs=runner.size(100, quick=4),
+        runs=runner.size(50, quick=4),
         fraction=FRACTIONS,
         clock=CLOCKS,
         accuracy=(0.0, 0.5, 1.0),

@@ -110,10 +110,10 @@ def _anchor(heading: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", heading.lower()))
 
 
-def _caption(text: str, table: str | None, report: Report) -> str:
-    name = escape(report.file_name(table)) if table else ""
-    link = f' <a class="csv" href="{name}">{name}</a>' if table else ""
-    return f"<figcaption>{_text(text)}{link}</figcaption>"
+def _caption(text: str, tables: list[str], report: Report) -> str:
+    names = [escape(report.file_name(table)) for table in tables]
+    links = "".join(f' <a class="csv" href="{name}">{name}</a>' for name in names)
+    return f"<figcaption>{_text(text)}{links}</figcaption>"
 
 
 def _figure(figure: Figure, report: Report) -> str:
@@ -122,7 +122,7 @@ def _figure(figure: Figure, report: Report) -> str:
         f'src="data:image/svg+xml;base64,{base64.b64encode(picture.svg).decode()}">'
         for picture in figure.pictures
     )
-    caption = _caption(figure.caption, figure.table, report)
+    caption = _caption(figure.caption, figure.tables, report)
     return f'<figure>{caption}<div class="panels">{images}</div></figure>'
 
 
@@ -139,7 +139,7 @@ def _findings(report: Report) -> str:
     )
     head = f"<thead><tr>{_each('th', headers)}</tr></thead>"
     table = f'<table class="findings">{head}<tbody>{rows}</tbody></table>'
-    return f"<figure>{table}{_caption('', 'findings', report)}</figure>"
+    return f"<figure>{table}{_caption('', ['findings'], report)}</figure>"
 
 
 def _table(table: Table, report: Report) -> str:
@@ -153,7 +153,7 @@ def _table(table: Table, report: Report) -> str:
         for row in table.data.to_dict("records")
     )
     return (
-        f'<figure>{_caption(table.caption, table.name, report)}<div class="wide" tabindex="0">'
+        f'<figure>{_caption(table.caption, [table.name], report)}<div class="wide" tabindex="0">'
         f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div></figure>"
     )
 

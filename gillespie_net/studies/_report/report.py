@@ -41,7 +41,7 @@ class Table(NamedTuple):
 class Figure(NamedTuple):
     caption: str
     pictures: list[Picture]
-    table: str | None
+    tables: list[str]
 
 
 class Finding(NamedTuple):
@@ -140,13 +140,13 @@ class Report:
         self.body.append(Table(name, caption, self._keep(name, rows), headers, shares))
 
     @contextmanager
-    def figure(self, caption: str, **table: pd.DataFrame) -> Iterator[Panels]:
-        """Show the panels that the block draws. A keyword names the table behind them."""
+    def figure(self, caption: str, **tables: pd.DataFrame) -> Iterator[Panels]:
+        """Show the panels that the block draws. Keywords name the tables behind them."""
         panels = Panels()
         yield panels
-        for name, data in table.items():
+        for name, data in tables.items():
             self._keep(name, data)
-        self.body.append(Figure(caption, panels.pictures(), next(iter(table), None)))
+        self.body.append(Figure(caption, panels.pictures(), list(tables)))
 
     def finding(self, claim: str, source: str, check: Callable[[str], Check]) -> None:
         """Put a claim to the same test under each of the `CLOCKS`."""

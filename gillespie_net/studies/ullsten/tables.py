@@ -17,7 +17,7 @@ SEVERE = (4, 5, 6)
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, first, runs = runner.size((100_000, 20, 16), quick=(4000, 12, 5))
+    n, first, runs = runner.size((100_000, 20, 12), quick=(4000, 12, 5))
     report.chapter(
         "The five types in four settings",
         f"Each of our numbers is the mean of {runs} runs from {first} first cases, each on a new "
