@@ -155,7 +155,8 @@ class Outbreak(ABC):
         if self._anyone_infected():
             stopped_by = "t_max" if self._can_change() else "last infection"
         if stopped_by == "last infection":
-            cut = max(row.tick for row in self._rows if row.new in self._model.compartments)
+            infected = self._model.infected
+            cut = max(row.tick for row in self._rows if row.old in infected or row.new in infected)
         stays, remain = self._policies.history, stopped_by != "extinction"
         found = measure(self._model, self._rows, stays, cut=cut, cases_remain=remain)
         n, time, t_max = self._network.n_nodes, self._rules.time, self._scenario.t_max

@@ -104,7 +104,9 @@ def test_the_measures_follow_from_the_events(engine, scenario, seed):
     infected = [{i for i, name in s.items() if name in model.infected} for _, _, s, _ in spans]
     t_max = scenario.t_max
     if result.stopped_by == "last infection":
-        t_max = result.events["time"][result.events["new"].isin(model.compartments)].max()
+        t_max = result.events["time"][
+            result.events[["old", "new"]].isin(model.infected).any(axis=1)
+        ].max()
     duration = min(max(s[1] for s, nodes in zip(spans, infected, strict=True) if nodes), t_max)
     assert (result.stopped_by == "extinction") == (not infected[-1])
 
