@@ -1,4 +1,4 @@
-"""One edge of an SIR case: whether and when it transmits, under the scenario's clock."""
+"""One edge of an SIR or SEIR case: whether and when it transmits, under the scenario's clock."""
 
 from __future__ import annotations
 
@@ -6,12 +6,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _mappings
 from ..clocks import SAME_TIME, Discrete
-from ..models import Exponential, Fixed, Law
+from ..models import Exponential, Fixed, Law, Model
 from ..models.laws import Floats
 from ..scenario import Scenario
 from . import _scope
@@ -26,17 +27,21 @@ class Edge:
     Attributes:
         delay: The law of the time to the first contact.
         period: The law of the infectious period.
-        dt: The step to which both are rounded up, or None in continuous time.
+        dt: The step to which all waits are rounded up, or None in continuous time.
+        latency: The law of the time from infection to onset, if any. It puts a transmission off,
+            and does not change its chance. Ages count from onset.
     """
 
     delay: Law
     period: Law
     dt: float | None
+    latency: Law | None
 
     @property
     def is_markov(self) -> bool:
-        """Whether neither wait has a memory."""
-        return isinstance(self.delay, Exponential) and isinstance(self.period, Exponential)
+        """Whether no wait has a memory."""
+        waits = (self.delay, self.period, self.latency)
+        return all(isinstance(wait, Exponential | None) for wait in waits)
 
     @cached_property
     def transmissibility(self) -> float:
@@ -77,49 +82,95 @@ class Edge:
         alive = self.still_infectious(ages[:-1] + (0 if self.dt else step / 2))
         return np.append(0.0, np.cumsum(alive * np.diff(self._contact_by(ages))))
 
+    def onset_by(self, times: Floats) -> Floats:
+        """The chance that the latent period is over, this long after infection."""
+        if self.latency is None:
+            return np.ones(len(times))
+        return np.where(times > 0, 1 - self.latency.survival(times * (1 + SAME_TIME)), 0.0)
+
+    def after_latency(self, by_age: Floats, step: float) -> Floats:
+        """A chance at the ages 0, `step`, ..., as one at these times after infection."""
+        from scipy.signal import fftconvolve
+
+        if self.latency is None:
+            return by_age
+        # In continuous time, a latent period goes to the nearest multiple of the step.
+        times = step * (np.arange(len(by_age)) + (0 if self.dt else 0.5))
+        lengths = np.diff(self.onset_by(times), prepend=0)
+        return np.maximum(fftconvolve(lengths, by_age)[: len(by_age)], 0)
+
     def _contact_by(self, ages: Floats) -> Floats:
         if isinstance(self.delay, Exponential):
             return -np.expm1(-self.delay.rate * ages)
         return np.where(ages > 0, 1 - self.delay.survival(ages * (1 + SAME_TIME)), 0.0)
 
 
-def sir_stage(theory: str, scenario: Scenario) -> tuple[Law, Mapping[str, float]]:
-    """The infectious period of a model that works like SIR or SI, and where its cases end up."""
+class Stages(NamedTuple):
+    """The course of a case in a model that works like SIR, SI, SEIR or SEI.
+
+    Attributes:
+        entered: The compartment that infection leads to.
+        infectious: The one that transmits, which is the same unless there is a latent stage.
+        latency: The law of the latent period, or None.
+        period: The law of the infectious period.
+        outcomes: The shares of the compartments that cases end up in.
+    """
+
+    entered: str
+    infectious: str
+    latency: Law | None
+    period: Law
+    outcomes: Mapping[str, float]
+
+
+def stages_of(theory: str, scenario: Scenario) -> Stages:
+    """The stages of the scenario's model under its clock."""
     model = scenario.model
     exits = _mappings.exits(model, scenario.clock)
-    infection, stage = model.infections[0], model.first_cases
+    entered, infectious = model.infections[0].new, next(iter(model.infectious))
+    stages, onset = {entered, infectious}, exits.get(entered) if entered != infectious else None
     if model._recurs:
         fault = "reinfection or turnover"
-    elif len(model.infections) > 1 or model.infected != (infection.new,) or set(exits) - {stage}:
-        fault = "more stages than S, I and R"
-    elif len(exits.get(stage, ())) > 1:
-        fault = "competing laws for its infectious period"
+    elif len(model.infections) > 1 or set(model.infected) != stages or set(exits) - stages:
+        fault = "more stages than S, E, I and R"
+    elif any(len(ways_out) > 1 for ways_out in exits.values()):
+        fault = "competing laws for one stage"
+    elif len(model.infectious) > 1 or (
+        entered != infectious and not (onset and set(onset[0].branches) == {infectious})
+    ):
+        fault = "a first stage that transmits, or that does not always lead to onset"
     else:
-        return exits[stage][0] if exits else (Exponential(0), {})
-    _scope.refuse(
-        theory,
-        f"{model!r}, which has {fault}",
-        "Give SIR; without interventions, SEIR has the same final size. gn.theory.degree_block "
-        "takes any model with exponential waits, and is exact on an annealed population.",
+        period, outcomes = exits[infectious][0] if infectious in exits else (Exponential(0), {})
+        return Stages(entered, infectious, onset[0].law if onset else None, period, outcomes)
+    way_out = (
+        "gn.theory.degree_block takes any model with exponential waits, and is exact on an "
+        "annealed population. Else simulate it with gn.ensemble."
     )
+    if theory == "critical_fraction":
+        way_out = "Give threshold='degree-block' or 'spectral', which are for beta/gamma."
+    _scope.refuse(theory, f"{model!r}, which has {fault}", way_out)
 
 
 def contact_rate(scenario: Scenario, given: float) -> float:
     """The rate on an edge whose `beta` or `p` is `given`, under the scenario's clock."""
     model = scenario.model
-    factor = model.infectious[model.first_cases] * model.infections[0].susceptibility
-    return float(_mappings.contact_rates(model, scenario.clock, given, factor))
+    return float(_mappings.contact_rates(model, scenario.clock, given, _factor(model)))
+
+
+def _factor(model: Model) -> float:
+    (infectiousness,) = model.infectious.values()
+    return infectiousness * model.infections[0].susceptibility
 
 
 def edge_of(theory: str, scenario: Scenario) -> Edge:
     """The edge of a scenario in which all edges are alike."""
     model, clock = scenario.model, scenario.clock
-    period, _ = sir_stage(theory, scenario)
+    _, _, latency, period, _ = stages_of(theory, scenario)
     dt = clock.dt if isinstance(clock, Discrete) else None
     given, delay = _scope.single_transmission(theory, scenario), model.transmission_delay
     if given is not None or delay is None:
-        return Edge(Exponential(contact_rate(scenario, given or 0.0)), period, dt)
-    if model.infectious[model.first_cases] * model.infections[0].susceptibility != 1:
+        return Edge(Exponential(contact_rate(scenario, given or 0.0)), period, dt, latency)
+    if _factor(model) != 1:
         _scope.refuse(theory, f"factors on transmission_delay={delay!r}")
     if dt is None and has_atoms(delay):
         _scope.refuse(
@@ -127,7 +178,7 @@ def edge_of(theory: str, scenario: Scenario) -> Edge:
             f"transmission_delay={delay!r} in continuous time",
             "Give a continuous law such as gn.Gamma, or use gn.Discrete.",
         )
-    return Edge(delay, period, dt)
+    return Edge(delay, period, dt, latency)
 
 
 def has_atoms(law: Law) -> bool:

@@ -1,4 +1,4 @@
-"""SIR on a configuration network: the edge-based equations of Volz and Miller."""
+"""SIR and SEIR on a configuration network: the edge-based equations of Volz and Miller."""
 
 import math
 from functools import cached_property
@@ -12,9 +12,10 @@ from ..models.laws import Floats
 from ..networks import Network
 from ..scenario import Scenario
 from . import _scope
+from ._degrees import Degrees, any_of
 from ._doses import BY_DEGREE_ALONE
-from ._edge import edge_of, sir_stage
-from ._edge_course import Degrees, MarkovCourse, SteppedCourse, any_of
+from ._edge import edge_of, stages_of
+from ._edge_course import MarkovCourse, SteppedCourse
 from ._population import networks_of, population, states_of
 from ._roots import largest_fixed_point
 from ._solution import Solution
@@ -28,20 +29,23 @@ class EdgeBased(Solution):
 
     def __init__(self, scenario: Scenario, networks: list[Network], seed: int) -> None:
         self.scenario, self._edge = scenario, edge_of("edge_based", scenario)
+        self._stages = stages_of("edge_based", scenario)
         people, model = population("edge_based", scenario, networks, seed), scenario.model
         self._n_nodes = float(people.sizes.sum())
         self._start = dict(zip(states_of(scenario), people.start.T, strict=True))
+        cases = np.sum([self._start[name] for name in model.infected], axis=0)
         self._network = Degrees(
             degrees=people.degrees,
             shares=people.sizes / self._n_nodes,
             susceptible=self._start[model.susceptible] / self._n_nodes,
-            cases=self._start[model.first_cases] / self._n_nodes,
+            cases=cases / self._n_nodes,
+            latent_cases=(cases - self._start[self._stages.infectious]) / self._n_nodes,
         )
 
     @cached_property
     def final_size(self) -> float:
         if math.isfinite(self.scenario.t_max):
-            return float(self._course.at(np.array([self.scenario.t_max]))[0][0])
+            return float(self._course.at(np.array([self.scenario.t_max])).ever_infected[0])
         final = self._network.final(self.transmissibility)
         return float(self._network.ever_infected(np.array([final]))[0])
 
@@ -88,8 +92,8 @@ class EdgeBased(Solution):
     @property
     def _unseeded(self) -> Degrees:
         network = self._network
-        open_to_it = network.susceptible + network.cases
-        return Degrees(network.degrees, network.shares, open_to_it, 0 * network.cases)
+        open_to_it, nobody = network.susceptible + network.cases, 0 * network.cases
+        return Degrees(network.degrees, network.shares, open_to_it, nobody, nobody)
 
     @cached_property
     def _course(self) -> MarkovCourse | SteppedCourse:
@@ -97,14 +101,15 @@ class EdgeBased(Solution):
         return (MarkovCourse if markov else SteppedCourse)(self._network, self._edge)
 
     def _heads(self, times: Floats) -> dict[str, Floats]:
-        model = self.scenario.model
+        model, stages = self.scenario.model, self._stages
         heads = {name: np.full(len(times), start.sum()) for name, start in self._start.items()}
         if len(times):
-            ever, infectious = (self._n_nodes * shares for shares in self._course.at(times))
-            heads[model.susceptible] -= ever - heads[model.first_cases]
-            heads[model.first_cases] = infectious
-            for name, share in sir_stage("edge_based", self.scenario)[1].items():
-                heads[name] += share * (ever - infectious)
+            ever, latent, infectious = self._n_nodes * np.array(self._course.at(times))
+            heads[model.susceptible] -= ever - sum(heads[name] for name in model.infected)
+            heads[stages.entered] = latent
+            heads[stages.infectious] = infectious
+            for name, share in stages.outcomes.items():
+                heads[name] += share * (ever - latent - infectious)
         return heads
 
     def _knots(self) -> Floats:
@@ -112,16 +117,16 @@ class EdgeBased(Solution):
 
 
 def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
-    """Solve SIR or SI on the configuration network that has the degrees of the scenario's graph.
+    """Solve SIR, SEIR, SI or SEI on the configuration network with the graph's degrees.
 
     It follows the scenario's clock: continuous time, or steps of any `dt` under any mapping. The
-    infectious period and the transmission delay may have any law. Of the graph only the degrees
-    count, so clustering and correlated degrees make it an approximation.
+    periods and the transmission delay may have any law. Of the graph only the degrees count, so
+    clustering and correlated degrees make it an approximation. Likewise a starting node that is
+    named stands for any node of its degree, and the result's `note` says so.
 
     Args:
-        scenario: On a fixed graph without layers, weights or direction. Its first cases are drawn
-            at random, and its only interventions are immunisations at the start, at random or by
-            degree.
+        scenario: On a fixed graph without layers, weights or direction. Its only interventions are
+            immunisations at the start, at random or by degree.
         rng: If the scenario has a function for its network, draws the networks whose degrees are
             pooled.
 
@@ -141,20 +146,15 @@ def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
     seed = as_seed(rng)
     networks = list(networks_of(scenario, seed))
     for network in networks:
-        _check_network(scenario, network)
-    return EdgeBased(scenario, networks, seed)
+        _check_network(network)
+    solution = EdgeBased(scenario, networks, seed)
+    if len(_initial.named_nodes(_initial.starts(scenario.initial, scenario.model, networks[0]))):
+        solution.note += " Named starting nodes count by their degree, not by their place in it."
+    return solution
 
 
-def _check_network(scenario: Scenario, network: Network) -> None:
+def _check_network(network: Network) -> None:
     if network._mixing is not None:
         fitting = "well_mixed" if network._mixing.kind == "well_mixed" else "degree_block"
         _scope.refuse("edge_based", f"{network!r}, which has no edges", f"Use gn.theory.{fitting}.")
     _scope.check_plain_edges("edge_based", network)
-    if named := len(
-        _initial.named_nodes(_initial.starts(scenario.initial, scenario.model, network))
-    ):
-        _scope.refuse(
-            "edge_based",
-            "starting nodes by name, since it knows nothing of their place in the graph",
-            f"Give a count, as in initial={named}. gn.theory.degree_block takes names.",
-        )

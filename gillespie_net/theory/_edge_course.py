@@ -5,9 +5,7 @@ held back from transmitting.
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,8 +13,8 @@ from .._checks import InputError
 from ..clocks import Discrete
 from ..models import Fixed
 from ..models.laws import Floats
+from ._degrees import Degrees, any_of
 from ._edge import Edge, has_atoms
-from ._roots import largest_fixed_point
 from ._solution import steps_by
 
 _MOST_STEPS = 2_000_000
@@ -25,106 +23,61 @@ _MOST_STEPS_WITH_MEMORY = 2**17
 _RESOLUTION = 100
 
 
-@dataclass(frozen=True)
-class Degrees:
-    """The generating functions of a configuration network, with its starting state.
+class Shares(NamedTuple):
+    """The shares of all nodes that are in, or past, each stage."""
 
-    Attributes:
-        degrees: The distinct degrees.
-        shares: The share of all nodes that has each.
-        susceptible: The share of all nodes that has each, and starts susceptible.
-        cases: Likewise for the first cases.
-    """
-
-    degrees: Floats
-    shares: Floats
-    susceptible: Floats
-    cases: Floats
-
-    @cached_property
-    def per_edge(self) -> Floats:
-        """What turns a share of nodes into a share of the ends of edges."""
-        return self.degrees / (self.degrees @ self.shares or 1.0)
-
-    @cached_property
-    def first_neighbours(self) -> float:
-        """The chance that a neighbour is a first case."""
-        return float(self.per_edge @ self.cases)
-
-    @cached_property
-    def branching(self) -> float:
-        """The mean number of further edges of a neighbour who is not immune."""
-        return float((self.per_edge * (self.susceptible + self.cases)) @ self.onward)
-
-    @cached_property
-    def onward(self) -> Floats:
-        """The edges that are left beside the one that a node is reached by."""
-        return np.maximum(self.degrees - 1, 0)
-
-    def neighbour_infected(self, x: float) -> float:
-        """The chance that a neighbour has been infected, by others than the node itself."""
-        log_escape = math.log1p(-min(x, 1 - 1e-16))
-        return self.first_neighbours - float(self._open_ends @ np.expm1(self.onward * log_escape))
-
-    def ever_infected(self, x: Floats) -> Floats:
-        """The share of nodes that has been infected, for each x."""
-        total = np.full(len(x), self.cases.sum())
-        for degree, share in zip(self.degrees, self.susceptible, strict=True):
-            total += share * any_of(x, degree)
-        return total
-
-    def final(self, transmissibility: float) -> float:
-        """The x at the end."""
-        if self.first_neighbours == 0:
-            return 0.0
-        return largest_fixed_point(lambda x: transmissibility * self.neighbour_infected(x))
-
-    @cached_property
-    def _open_ends(self) -> Floats:
-        return self.per_edge * self.susceptible
-
-
-def any_of(chance: Any, tries: Any) -> Floats:
-    """1 − (1 − chance)^tries, with all its digits."""
-    return -np.expm1(tries * np.log1p(-np.minimum(chance, 1 - 1e-16)))
+    ever_infected: Floats
+    latent: Floats
+    infectious: Floats
 
 
 class MarkovCourse:
-    """Exponential waits in continuous time: Miller's single equation, and one for recoveries."""
+    """Exponential waits in continuous time: Miller's single equation, and one for each stage."""
 
     def __init__(self, network: Degrees, edge: Edge) -> None:
         from scipy.integrate import solve_ivp
 
         self._network, final = network, network.final(edge.transmissibility)
         beta, gamma = 1 / edge.delay.mean, 1 / edge.period.mean
-        self._gamma, self._size = gamma, network.ever_infected(np.array([final]))[0]
+        sigma = 0.0 if edge.latency is None else 1 / edge.latency.mean
+        self._gamma, self._sigma = gamma, sigma
+
+        def ever(x: float) -> float:
+            return network.cases.sum() + network.susceptible @ any_of(x, network.degrees)
 
         def slope(t: float, state: Floats) -> list[float]:
-            x, removed = state
-            ever = network.cases.sum() + network.susceptible @ any_of(x, network.degrees)
-            return [
-                beta * (network.neighbour_infected(x) - x) - gamma * x,
-                gamma * (ever - removed),
-            ]
+            # An onset is that of a neighbour, or of any node. Without latency, infection is onset.
+            x, removed, *onsets = state
+            infected = np.array([network.neighbour_infected(x), ever(x)])
+            neighbours, nodes = onsets or infected
+            to_onset = sigma * (infected - onsets) if onsets else ()
+            return [beta * (neighbours - x) - gamma * x, gamma * (nodes - removed), *to_onset]
 
-        def over(t: float, state: Floats) -> float:
-            return final * (1 - 1e-9) - state[0]
+        def under_way(t: float, state: Any) -> float:
+            latent = ever(state[0]) * (1 - 1e-9) - state[3] if sigma else -1.0
+            return max(final * (1 - 1e-9) - state[0] if final else -1.0, latent)
 
-        over.terminal = True  # type: ignore[attr-defined]
-        span = 1e12 / (beta + gamma) if final else 1e-9 / (gamma or 1.0)
-        tiny = 1e-12 * (network.cases.sum() or 1.0) * np.array([edge.transmissibility or 1.0, 1.0])
-        options = {"rtol": 1e-11, "atol": tiny, "events": over if final else None}
-        solved = solve_ivp(slope, (0, span), [0.0, 0.0], "LSODA", dense_output=True, **options)
+        under_way.terminal = True  # type: ignore[attr-defined]
+        at_onset = network.cases - network.latent_cases
+        start = [0.0, 0.0, *([network.per_edge @ at_onset, at_onset.sum()] if sigma else [])]
+        moves = under_way(0, start) > 0
+        slowest = min(beta + gamma or math.inf, sigma or math.inf)
+        span = 1e12 / slowest if moves else 1e-9 / (gamma or 1.0)
+        tiny = np.full(len(start), 1e-12 * (network.cases.sum() or 1.0))
+        tiny[0] *= edge.transmissibility or 1.0
+        options = {"rtol": 1e-11, "atol": tiny, "events": under_way if moves else None}
+        solved = solve_ivp(slope, (0, span), start, "LSODA", dense_output=True, **options)
         self._solution = solved.sol
 
-    def at(self, times: Floats) -> tuple[Floats, Floats]:
-        """The shares ever infected and infectious."""
+    def at(self, times: Floats) -> Shares:
+        """The shares at these times."""
         end = self._solution.t_max
-        x, removed = self._solution(np.minimum(times, end))
-        ever = self._network.ever_infected(x)
-        # Once transmission is over, the cases that are left only recover.
+        state = self._solution(np.minimum(times, end))
+        ever = self._network.ever_infected(state[0])
+        past_onset = np.where(times < end, state[3], ever) if self._sigma else ever
+        # Once transmission and onsets are over, the cases that are left only recover.
         left = np.exp(-self._gamma * np.maximum(times - end, 0)) if self._gamma else 1.0
-        return ever, (ever - removed) * left
+        return Shares(ever, ever - past_onset, (past_onset - state[1]) * left)
 
     def knots(self, until: float) -> Floats:
         """Times that resolve the course."""
@@ -140,41 +93,67 @@ class SteppedCourse:
     """
 
     def __init__(self, network: Degrees, edge: Edge) -> None:
+        if not edge.dt and edge.latency is not None and has_atoms(edge.latency):
+            raise InputError(
+                f"The edge-based curves do not take the latent period {edge.latency!r} in "
+                "continuous time. Give a continuous law such as gn.Gamma, or use gn.Discrete. "
+                "The final size with t_max=inf takes any law."
+            )
         self._network, self._edge = network, edge
+        self._has_memory = not edge.is_markov or edge.latency is not None
         self._step = edge.dt or _fine_step(network, edge)
         self._final = network.final(edge.transmissibility)
         self._x, self._over = np.zeros(1), self._final == 0
         self._ever = network.ever_infected(self._x)
 
-    def at(self, times: Floats) -> tuple[Floats, Floats]:
-        """The shares ever infected and infectious."""
+    def at(self, times: Floats) -> Shares:
+        """The shares at these times."""
         edge, step = self._edge, self._step
         self._extend(times.max(initial=0))
-        grid = step * np.arange(len(self._ever))
+        onsets = self._onsets(times.max(initial=0))
+        grid = step * np.arange(len(onsets))
         if edge.dt:
             times = step * steps_by(times, step)
-        ever = np.interp(times, grid, self._ever)
+        ever = np.interp(times, grid[: len(self._ever)], self._ever)
+        past_onset = np.interp(times, grid, onsets)
         if isinstance(edge.period, Fixed):
             length = step * Discrete(step)._steps_up(edge.period.t) if edge.dt else edge.period.t
-            recovered = np.interp(times - length, grid, self._ever)
-            return ever, ever - recovered * (1 - edge.still_infectious(times))
-        return ever, self._ever[0] * edge.still_infectious(times) + self._later_cases(times)
+            recovered = np.interp(times - length, grid, onsets)
+            infectious = past_onset - recovered * (1 - edge.still_infectious(times))
+        else:
+            infectious = onsets[0] * edge.still_infectious(times) + self._later_cases(times, onsets)
+        return Shares(ever, ever - past_onset, infectious)
 
     def knots(self, until: float) -> Floats:
         """Times that resolve the course."""
         self._extend(until)
         longest = float(self._edge.period._time_at(np.array([12.0]))[0])
-        steps = len(self._x) + (longest / self._step if math.isfinite(longest) else 0)
-        # After the last infection the cases only dwindle, so fewer times will do.
-        tail = np.ceil(np.linspace(len(self._x), steps, 500))
-        grid = Discrete(self._step)._times(np.append(np.arange(len(self._x)), tail))
+        rising = len(self._onsets(until))
+        steps = rising + (longest / self._step if math.isfinite(longest) else 0)
+        # After the last onset the cases only dwindle, so fewer times will do.
+        tail = np.ceil(np.linspace(rising, steps, 500))
+        grid = Discrete(self._step)._times(np.append(np.arange(rising), tail))
         return grid[grid <= until] if self._edge.dt else np.unique(np.minimum(grid, until))
 
-    def _later_cases(self, times: Floats) -> Floats:
-        """The share that is infectious and was no first case."""
+    def _onsets(self, until: float) -> Floats:
+        """The share that is past onset at each step, until then or until it rises no more."""
         from scipy.signal import fftconvolve
 
-        step, new = self._step, np.diff(self._ever, prepend=self._ever[0])
+        edge, step, ever = self._edge, self._step, self._ever
+        if edge.latency is None:
+            return ever
+        longest = float(edge.latency._time_at(np.array([25.0]))[0])
+        steps = max(min(until, step * len(ever) + longest) / step + 2, len(ever))
+        grid = step * np.arange(int(min(steps, _MOST_STEPS)))
+        new, latent = np.diff(ever, prepend=ever[0]), self._network.latent_cases.sum()
+        later = fftconvolve(new, edge.onset_by(grid + (0 if edge.dt else step / 2)))[: len(grid)]
+        return np.asarray(ever[0] - latent * (1 - edge.onset_by(grid)) + later)
+
+    def _later_cases(self, times: Floats, onsets: Floats) -> Floats:
+        """The share that is infectious, and was not at the start."""
+        from scipy.signal import fftconvolve
+
+        step, new = self._step, np.diff(onsets, prepend=onsets[0])
         offset = 0.0 if self._edge.dt else step / 2
         steps = int(np.clip(times.max(initial=0) / step + 2, len(new), len(new) + 100_000))
         grid = step * np.arange(steps)
@@ -186,19 +165,19 @@ class SteppedCourse:
         return cases
 
     def _extend(self, until: float) -> None:
-        most = _MOST_STEPS if self._edge.is_markov else _MOST_STEPS_WITH_MEMORY
+        most = _MOST_STEPS_WITH_MEMORY if self._has_memory else _MOST_STEPS
         wanted = until / self._step + 1
         while len(self._x) <= wanted and not self._over:
-            if len(self._x) > most or (self._edge.is_markov and self._out_of_reach(wanted)):
+            if len(self._x) > most or (not self._has_memory and self._out_of_reach(wanted)):
                 raise InputError(
                     f"The edge-based curves take at most {most:,} steps of {self._step:g}, and "
                     f"the outbreak goes on past time {most * self._step:g}. Ask for earlier times, "
                     "or use a longer dt or exponential waits in continuous time. The final size "
                     "with t_max=inf takes no steps."
                 )
-            steps = most if self._edge.is_markov else max(4 * len(self._x), 4096)
+            steps = max(4 * len(self._x), 4096) if self._has_memory else most
             steps = int(min(steps, most, max(wanted + 1, 2 * len(self._x))))
-            self._x = self._markov(steps) if self._edge.is_markov else self._with_memory(steps)
+            self._x = self._with_memory(steps) if self._has_memory else self._markov(steps)
             self._ever = self._network.ever_infected(self._x)
 
     def _is_over(self, x: float, earlier: float) -> bool:
@@ -227,15 +206,19 @@ class SteppedCourse:
     def _with_memory(self, steps: int) -> Floats:
         edge, network = self._edge, self._network
         if edge.dt:
-            first = later = edge.transmitted_by(self._step, steps)
+            from_onset = edge.transmitted_by(self._step, steps)
+            from_infection = later = edge.after_latency(from_onset, self._step)
         else:  # those infected in a step are half a step old at its end
             halves = edge.transmitted_by(self._step / 2, 2 * steps + 1)
-            first, later = halves[::2], halves[1::2]
+            delayed = edge.after_latency(halves, self._step / 2)
+            from_onset, from_infection, later = halves[::2], delayed[::2], delayed[1::2]
+        latent = float(network.per_edge @ network.latent_cases)
+        first = (network.first_neighbours - latent) * from_onset + latent * from_infection
         x, new, backwards = np.zeros(steps + 1), np.zeros(steps + 1), later[::-1].copy()
         infected = network.first_neighbours
         for n in range(1, steps + 1):
             new[n] = new[n - 1]  # a guess, which weighs nothing in discrete time
-            x[n] = network.first_neighbours * first[n] + new[: n + 1] @ backwards[steps - n :]
+            x[n] = first[n] + new[: n + 1] @ backwards[steps - n :]
             new[n] = network.neighbour_infected(x[n]) - infected
             infected += new[n]
             if self._is_over(x[n], x[n * 3 // 4]):
@@ -244,10 +227,11 @@ class SteppedCourse:
 
 
 def _fine_step(network: Degrees, edge: Edge) -> float:
-    """A step that resolves both laws and the first generation, and divides a fixed period."""
+    """A step that resolves the laws and the first generation, and divides a fixed period."""
     soon = -math.log1p(-0.5 / max(network.branching, 1.0))
     scales = [2 * edge.delay._time_at(np.array([soon]))[0]]
-    scales.append(edge.period._time_at(np.array([1.0]))[0] or math.inf)
+    stages = [law for law in (edge.latency, edge.period) if law is not None]
+    scales += [law._time_at(np.array([1.0]))[0] or math.inf for law in stages]
     step = float(min(scales)) / _RESOLUTION
     if math.isinf(step):
         return 1.0

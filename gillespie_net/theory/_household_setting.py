@@ -15,7 +15,7 @@ from ..models import Fixed
 from ..networks import Network
 from ..scenario import Scenario
 from . import _scope
-from ._edge import contact_rate, sir_stage
+from ._edge import contact_rate, stages_of
 
 _FREE_FIELDS = ("duration", "delay", "case_probability", "contacts")
 _TYPES = (
@@ -63,7 +63,13 @@ class Setting:
 
 def read_setting(scenario: Scenario, networks: list[Network], layer: str) -> Setting:
     """The setting of a scenario, or an error that says how it departs from the model."""
-    clock, (law, _) = scenario.clock, sir_stage("households", scenario)
+    clock, stages = scenario.clock, stages_of("households", scenario)
+    law = stages.period
+    if stages.latency is not None:
+        _refuse(
+            f"{scenario.model!r}, which has a latent stage",
+            "Without quarantine, SIR has the same final size. Else simulate it with gn.ensemble.",
+        )
     given = _mappings.constant_transmission(scenario.model)
     if given is None or not isinstance(law, Fixed):
         _refuse(

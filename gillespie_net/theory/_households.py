@@ -16,7 +16,7 @@ from ..models.model import QUARANTINED
 from ..networks import Network
 from ..scenario import Scenario
 from . import _scope
-from ._edge import sir_stage
+from ._edge import stages_of
 from ._household_chain import Chain
 from ._household_setting import read_setting
 from ._population import networks_of
@@ -179,7 +179,7 @@ class Households(Solution):
 
         ever, removed = infected_by(steps), infected_by(steps - setting.period)
         shares = {model.susceptible: 1 - ever, model.first_cases: ever - removed}
-        for name, share in sir_stage("households", self.scenario)[1].items():
+        for name, share in stages_of("households", self.scenario).outcomes.items():
             shares[name] = share * removed
         shares[QUARANTINED] = np.interp(steps, np.arange(len(new)), quarantined)
         if self.type == 1:

@@ -19,7 +19,7 @@ LIMIT = scipy.stats.t.isf(0.01 / 1000 / 2, RUNS - 1)
 DEGREES = np.repeat([0, 2, 5, 20], [N // 20, N * 11 // 20, N * 3 // 10, N // 10])
 WELL_MIXED, ANNEALED = gn.networks.well_mixed(N), gn.networks.annealed(DEGREES)
 CONFIGURATION = gn.networks.Recipe("configuration", degrees=DEGREES)
-SIR = gn.SIR(beta=0.4, gamma=1)
+SIR, SEIR = gn.SIR(beta=0.4, gamma=1), gn.SEIR(beta=0.4, sigma=2, gamma=1)
 
 
 def errors(solution, times, scenario=None, runs=RUNS):
@@ -146,6 +146,15 @@ def test_degree_block_overshoots_on_a_fixed_graph():
             gn.SIR(beta=0.4, infectious_period=gn.LogNormal(mean=1, sd=2)),
             {"clock": gn.Discrete(0.1)},
         ),
+        (SIR, {"initial": {"I": list(range(N - 150, N)), "R": list(range(N - 400, N - 150))}}),
+        (SEIR, {"initial": {"E": 0.03, "I": 0.01}, "t_max": 3}),
+        (SEIR, {"initial": {"E": 0.03}, "clock": gn.Discrete(0.5, mapping="matched")}),
+        (gn.SEIR.per_step(p=0.2, latent_steps=2, steps=2), {"initial": {"E": 0.02, "I": 0.02}}),
+        (
+            SEIR.replace(latent_period=gn.Gamma(shape=4, mean=1), infectious_period=gn.Fixed(1)),
+            {"initial": {"E": 0.03, "I": 0.01}},
+        ),
+        (gn.SEI(beta=0.3, sigma=1), {}),
     ],
 )
 def test_edge_based(model, options):

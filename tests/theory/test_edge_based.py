@@ -98,3 +98,40 @@ def test_a_recipe_is_pooled_the_same_way_each_time():
         theory.final_size_equation(2, infected=0.01), abs=0.002
     )
     assert solution.counts([3]).sum(axis=1).item() == pytest.approx(5000)
+
+
+@pytest.mark.parametrize("initial", [{"I": 0.01}, {"E": 0.01}, {"E": 0.01, "I": 0.02, "R": 0.1}])
+def test_with_latency_too_the_renewal_equation_agrees_with_the_markov_ones(initial):
+    model = gn.SEIR(beta=0.5, sigma=1.5, gamma=1)
+    plain = solve(model, initial=initial)
+    disguised = solve(model.replace(latent_period=gn.Gamma(shape=1, mean=1 / 1.5)), initial=initial)
+    np.testing.assert_allclose(disguised.counts(TIMES), plain.counts(TIMES), rtol=2e-4, atol=0.01)
+    assert disguised.peak == pytest.approx(plain.peak, rel=2e-4)
+
+
+def test_latency_leaves_the_final_size_as_it_is():
+    fixed = solve(gn.SEIR(beta=0.5, latent_period=gn.Fixed(2), gamma=1), initial={"E": 0.01})
+    assert fixed.final_size == pytest.approx(solve().final_size)
+    assert fixed.outbreak_probability == pytest.approx(solve().outbreak_probability)
+    with pytest.raises(gn.InputError, match=r"gn\.Discrete"):
+        fixed.counts()
+
+
+@pytest.mark.parametrize("latency", [gn.Exponential(2), gn.Gamma(shape=1, mean=0.5)])
+def test_latent_first_cases_run_their_course_where_nothing_spreads(latency):
+    model, times = gn.SEIR(beta=0, latent_period=latency, gamma=1), np.array(TIMES)
+    counts = solve(model, initial={"E": 20}).counts(times)
+    np.testing.assert_allclose(counts["E"], 20 * np.exp(-2 * times), atol=1e-3)
+    np.testing.assert_allclose(counts["I"], 40 * (np.exp(-times) - np.exp(-2 * times)), atol=1e-3)
+
+
+def test_named_first_cases_count_by_their_degree_and_the_note_says_so():
+    order = np.argsort(HUBS.degrees).tolist()
+    leaves, hubs = (solve(initial=nodes) for nodes in (order[:20], order[-20:]))
+    assert (
+        leaves.counts([1])["I"].item()
+        < solve().counts([1])["I"].item()
+        < hubs.counts([1])["I"].item()
+    )
+    assert "Named" in hubs.note
+    assert "Named" not in solve().note
