@@ -161,7 +161,8 @@ def _table(table: Table, report: Report) -> str:
 def _cell(row: dict[Any, Any], name: str, table: Table) -> str:
     value = float("nan") if row[name] is None else row[name]
     if isinstance(value, str):
-        return f'<td class="words">{_text(value)}</td>'
+        source = f"<small>{_text(row['source'])}</small>" if "source" in row else ""
+        return f'<td class="words">{_text(value)}{source}</td>'
     share = name in table.shares or row.get("unit") == "share"
     ends = (row.get(f"{name}_{end}", float("nan")) for end in ("low", "high"))
     middle, interval = shown_with_interval(Estimate(value, *ends), share=share)

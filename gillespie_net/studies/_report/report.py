@@ -178,7 +178,7 @@ class Report:
         self._values.append(row | columns("ours", first) | columns("continuous", second))
 
     def values(self) -> Table:
-        headers = {"quantity": "Quantity", "source": "Where", "published": "Published"}
+        headers = {"quantity": "Quantity", "published": "Published"}
         headers |= {"ours": self.original, "continuous": "Continuous time"}
         return Table("published", "", pd.DataFrame(self._values), headers)
 

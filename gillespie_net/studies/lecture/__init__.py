@@ -11,7 +11,7 @@ DIFFERENCES = (
     "The Jacobian is garbled in our copy. We derive it from the model's transitions.",
     "Our copy is a transcription without figures, and gives few parameters. The sizes of networks "
     "and populations, R_0 and the latent period of the SEIR model, and the epidemic behind the "
-    "Bombay curve are our choices. It has no plague counts, so we show only the fitted curve.",
+    "Bombay curve are our choices. It has no plague counts either, only the fitted curve.",
 )
 
 

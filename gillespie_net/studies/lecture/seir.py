@@ -92,17 +92,21 @@ def endemic_state(report: Report, solved: gn.theory.WellMixed, courses: list[Any
     level = {name: mean([course[name].mean() for course in courses]) for name in "SEI"}
     r0 = {"steps": solved.r0, "continuous": mean([1 / course["S"].mean() for course in courses])}
     printed = lecture_r0(BETA, SIGMA, GAMMA, MU)
-    report.value("SEIR: R_0", "its formula", printed, r0.get)
+    report.value("SEIR: R_0", "the formula in section 2.2", printed, r0.get)
     shares = {"S": 1 / R0, "E": lecture_exposed(BETA, SIGMA, MU, R0), "I": MU / BETA * (R0 - 1)}
     ours = {name: {"steps": rest[name], "continuous": level[name]} for name in shares}
     for name, share in shares.items():
         report.value(
-            f"SEIR: endemic share {name}*", "its formula", share, ours[name].get, share=True
+            f"SEIR: endemic share {name}*",
+            "the formula in section 2.2",
+            share,
+            ours[name].get,
+            share=True,
         )
     years: dict[str, Any] = {"steps": solved.period / YEAR}
     years["continuous"] = mean([period(course["S"].to_numpy()) / YEAR for course in courses])
     formula = solved.approximate_period / YEAR
-    report.value("SEIR: years between waves", "2π√(AG)", formula, years.get)
+    report.value("SEIR: years between waves", "2π√(AG) in section 2.2", formula, years.get)
 
     def settles(clock: str) -> Check:
         text = "{0} are susceptible, against {1}."

@@ -158,7 +158,7 @@ def bombay(report: Report, runner: Runner) -> None:
     highest["continuous"] = mean([np.diff(heads).max() for heads in removed])
     totals = {"steps": solved.final_size * n, "continuous": mean(major["final_size"] * n)}
     report.value("Bombay: most removals in a week", "section 2.1", curve.height, highest.get)
-    report.value("Bombay: removals in all", "its integral", by_curve, totals.get)
+    report.value("Bombay: removals in all", "section 2.1, the curve summed", by_curve, totals.get)
 
     def fits(clock: str) -> Check:
         text = "{0} are removed, against {1} under the curve."
