@@ -98,8 +98,8 @@ def handle_contact(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
 @inline
 def _number(plan: Plan, run: Run, offset: int, time: float) -> int:
     """Which contact on its edge a new one is, or 0 if the edge has one in that instant already."""
-    if plan.rules.first_contact_wins:
-        return 1  # no later one is ever judged
+    if not plan.rules.numbers_contacts:
+        return 1
     use = run.arc_use[offset]
     is_first = use.draft != run.tally.draft
     if not is_first and use.last == time:

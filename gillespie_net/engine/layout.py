@@ -119,6 +119,7 @@ class Rules(NamedTuple):
     per_node: bool  # the per-node rule of the discrete clock
     has_edges: bool
     first_contact_wins: bool  # nothing can void a contact, so only a node's earliest matters
+    numbers_contacts: bool  # an edge's later contacts are judged, and may be thinned or tied
     has_policies: bool
     has_rounds: bool
     has_rings: bool
@@ -177,6 +178,7 @@ STAY = _record(
 )
 # The contacts so far on each arc of the case whose contacts are being drawn.
 ARC_USE = _record(draft="i8", last="f8", contacts="i8")
+OUTBOX = 256  # contacts that are looked up together
 POSTED = _record(time="f8", arc="u8", case="u4", target="u4", tag="u2", route="u1")
 LOGGED = np.dtype([("time", "f8"), ("node", "i4"), ("source", "i4"), ("old", "u1"), ("new", "u1")])
 
@@ -189,16 +191,17 @@ TALLY = _record(
     quarantined="i8",
     in_finite_stays="i8",
     absent="i8",
-    # Measures up to `time`, and as they stood at the last change among the infected.
-    time="f8",
+    # Measures up to `time`, and as they stood at the last change among the infected. They take
+    # turns, or the compiler would copy two at a time, which stalls on values just written.
     peak="i8",
     peak_time="f8",
-    quarantine_time="f8",
-    finite_time="f8",
-    absence="f8",
+    time="f8",
     settled="f8",
+    quarantine_time="f8",
     settled_quarantine_time="f8",
+    finite_time="f8",
     settled_finite_time="f8",
+    absence="f8",
     settled_absence="f8",
     # The lengths of the lists in `Run`.
     touched="i8",

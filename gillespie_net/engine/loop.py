@@ -5,12 +5,13 @@ from .by_reference import by_reference
 from .contacts import handle_contact
 from .crowds import handle_crowd_contact
 from .disease import enter, progression_holds
+from .front import coming_up, instant_is_over, node_at
 from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NOBODY, PROGRESSION, Job, Plan, Run
 from .lifecycle import begin, count_heads, finish, give_orders
 from .machine import inline, kernel, prefetch, signed, subroutine
 from .outbox import clear_until, deliver
 from .policies import handle_action
-from .queue import Event, Queue, coming_up, has_event, instant_is_over, node_at, pop, push
+from .queue import Event, Queue, has_event, pop, push
 from .stays import handle_expiry, release
 
 # Why the kernel has returned.
@@ -66,10 +67,12 @@ def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: 
 @inline
 def _look_ahead(plan: Plan, run: Run, queue: Queue) -> None:
     """Start loading what the next few events will need."""
-    first, last = coming_up(queue, 8)
+    first, last = coming_up(queue.front, 8)
     for place in range(first, last):
-        prefetch(run.nodes, node_at(queue, place))
-        prefetch(plan.graph.offsets, node_at(queue, place))
+        prefetch(run.nodes, node_at(queue.front, place))
+        prefetch(plan.graph.offsets, node_at(queue.front, place))
+        if plan.rules.has_policies:
+            prefetch(run.stays, node_at(queue.front, place))
 
 
 @inline
@@ -108,7 +111,7 @@ def _infects_at_once(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
         infects = handle_crowd_contact(plan, run, queue, event)
     if not (infects and claim(plan, run, event.time, event.node, event.source, event.channel)):
         return False
-    if instant_is_over(queue, event.time):
+    if instant_is_over(queue.front, event.time):
         return True
     push(queue, Event(event.time, INFECTION, event.node, NOBODY, 0, 0, 0))
     return False

@@ -6,7 +6,7 @@ exact because the outbox is delivered before any event at or after its earliest 
 """
 
 from .barriers import claim, closed_until
-from .layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, Plan, Run
+from .layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, OUTBOX, Plan, Run
 from .machine import bits_of, float_of, inline, prefetch, signed, subroutine, unsigned
 from .queue import Event, Queue, push
 
@@ -28,7 +28,7 @@ def post(
     )
     tally.posted += 1
     tally.earliest_posted = min(tally.earliest_posted, time)
-    if tally.posted == len(run.outbox):
+    if tally.posted == OUTBOX:
         deliver(plan, run, queue)
 
 
@@ -46,8 +46,8 @@ def deliver(plan: Plan, run: Run, queue: Queue) -> None:
     # Neither loop branches on what it loads, so the processor runs far ahead.
     for place in range(run.tally.posted):
         outbox[place].target = targets[outbox[place].arc]
-        prefetch(nodes, outbox[place].target)
     for place in range(run.tally.posted):
+        prefetch(nodes, outbox[unsigned((place + 16) % OUTBOX)].target)
         contact = outbox[place]
         target = nodes[contact.target]
         useful[unsigned(kept)] = place

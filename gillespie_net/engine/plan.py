@@ -50,11 +50,14 @@ def make_plan(scenario: Scenario, network: Network, *, steering: Quarantine | No
     per_node, has_edges = getattr(clock, "rule", None) == "node", network._mixing is None
     later_doses = any(dose.time > 0 for dose in scenario._of_kind(Immunisation))
     contacts_can_fail = bool(per_node or policies or windows or later_doses)
+    first_contact_wins = has_edges and not contacts_can_fail and _is_infected_once(model)
+    discrete = isinstance(clock, Discrete)
     rules = Rules(
-        discrete=isinstance(clock, Discrete),
+        discrete=discrete,
         per_node=per_node,
         has_edges=has_edges,
-        first_contact_wins=has_edges and not contacts_can_fail and _is_infected_once(model),
+        first_contact_wins=first_contact_wins,
+        numbers_contacts=not first_contact_wins and (contacts_can_fail or discrete or has_delay),
         has_policies=bool(policies),
         has_rounds=any(policy.when == "rounds" for policy in policies),
         has_rings=any(policy.ring > 0 for policy in policies),

@@ -124,9 +124,14 @@ def _send_ring(
                 run.nodes[node].exposed == 0
                 and plan.compartments[run.nodes[node].state].is_open
                 and node != case
-                and uniform(draw(stream(tally, node, 0, RING + PER_INDEX * index), toss)) < chance
+                and (chance == 1 or _ring_coin(run, node, index, toss) < chance)
             ):
                 _send(plan, run, queue, now, node, index, case)
+
+
+@inline
+def _ring_coin(run: Run, node: int, index: int, toss: int) -> float:
+    return uniform(draw(stream(run.tally, node, 0, RING + PER_INDEX * index), toss))
 
 
 @subroutine

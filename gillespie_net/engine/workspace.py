@@ -17,8 +17,6 @@ from .lifecycle import move_events
 from .loop import CHUNK, DONE, QUEUE_FULL, advance
 from .queue import copy_queue, make_queue
 
-_OUTBOX = 256
-
 
 class _Shape(NamedTuple):
     """All that a workspace depends on, besides its network."""
@@ -50,8 +48,8 @@ class Workspace:
             stayed=np.empty(len(stays), np.uint32),
             cases=np.empty(len(stays), np.uint32),
             arc_use=np.zeros(widest, layout.ARC_USE),
-            outbox=np.zeros(_OUTBOX, layout.POSTED),
-            useful=np.zeros(_OUTBOX, np.uint32),
+            outbox=np.zeros(layout.OUTBOX, layout.POSTED),
+            useful=np.zeros(layout.OUTBOX, np.uint32),
             exposure=np.empty((routes, 0 if rules.has_edges else n)),
             exhausted=np.zeros(routes, np.uint8),
             # The last event of a chunk may send every node to quarantine.
@@ -61,7 +59,7 @@ class Workspace:
         # The most that can be queued between two looks at the queue's size: an event for each
         # node and each policy, or a case's chains and bursts. A burst is Poisson with the degree
         # as its mean; its chance to be longer than is allowed for here is below 1e-100.
-        self._surge = n + 256 + _OUTBOX + routes * (4 * widest + 200)
+        self._surge = n + 256 + layout.OUTBOX + routes * (4 * widest + 200)
         self.queue = make_queue(2 * n + 1024, self._surge)
 
     def work(self, plan: Plan, job: Job, *, pause_at: float | None = None) -> Iterator[Array]:
