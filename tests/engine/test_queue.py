@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sortedcontainers import SortedList
 
+from gillespie_net.engine import front
 from gillespie_net.engine import queue as radix
 
 
@@ -19,16 +20,19 @@ def uncompiled(monkeypatch):
         "lowest_bit": lambda x: (int(x) & -int(x)).bit_length() - 1,
         "prefetch": lambda array, index: None,
     }
-    for name, function in instructions.items():
-        monkeypatch.setattr(radix, name, function)
+    for module in (front, radix):
+        for name, function in instructions.items():
+            monkeypatch.setattr(module, name, function, raising=False)
 
 
-def make(room):
-    head, *arrays = radix.make_queue(room, 0)
-    front, buckets, in_use, slots, next_chunk = arrays
-    records = [array.view(np.recarray) for array in (np.array([head]), front, buckets, slots)]
-    words = np.zeros(len(in_use), object)  # Python's integers shift into bit 63 as numba's do
-    return radix.Queue(records[0][0], records[1], records[2], words, records[3], next_chunk)
+def with_attributes(value):
+    """Let numpy's records have their fields as attributes, as numba's do."""
+    if isinstance(value, tuple):
+        return type(value)(*map(with_attributes, value))
+    if isinstance(value, np.void):
+        return np.array([value]).view(np.recarray)[0]
+    # Python's integers can be shifted into bit 63.
+    return value.view(np.recarray) if value.dtype.names else value.astype(object)
 
 
 GAPS = {
@@ -36,6 +40,7 @@ GAPS = {
     "on a grid": lambda rng: float(rng.integers(1, 4)),
     "one instant": lambda rng: 1.0,
     "scales apart": lambda rng: 10.0 ** rng.uniform(-12, 12),
+    "just ahead": lambda rng: rng.exponential(1e-3),
     "a few digits apart": lambda rng: 1 + rng.integers(50) * 2.0**-52,
 }
 
@@ -47,7 +52,7 @@ GAPS = {
 )
 def test_events_come_out_by_time_then_kind_then_arrival(seed, gaps, burst):
     rng = np.random.default_rng(seed)
-    queue, expected, now, serial = make(1000), SortedList(), 0.0, 0
+    queue, expected, now, serial = with_attributes(radix.make_queue(1000, 0)), SortedList(), 0.0, 0
     for _ in range(4):
         for _ in range(burst):
             time, kind = now + GAPS[rng.choice(gaps)](rng), int(rng.integers(6))
