@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +30,7 @@ MEASURES = ("final_size", "peak", "peak_time", "duration", "quarantine_time", "a
 _MOST_STEPS_SHOWN = 100_000
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """One run. Its sizes and times spent are per head of the whole network.
 
@@ -56,10 +56,14 @@ class Result:
     absence: float
     stopped_by: str
     seed: int
-    scenario: Scenario = field(repr=False)
-    network: Network = field(repr=False)
+    scenario: Scenario
+    network: Network
     # A long run does not keep its events. It is run again when they are asked for.
-    _events: EventLog | Callable[[], EventLog] = field(repr=False)
+    _events: EventLog | Callable[[], EventLog]
+
+    def __repr__(self) -> str:
+        measures = ", ".join(f"{name}={value:.4g}" for name, value in self.measures.items())
+        return f"Result({measures}, stopped_by={self.stopped_by!r}, seed={self.seed})"
 
     @property
     def measures(self) -> dict[str, float]:
