@@ -297,3 +297,25 @@ def test_whole_weights_are_never_taken_for_nodes(read, ties, seed, top):
         assert "source=1, target=2" in str(error)
     else:
         assert set(ties(net)) == {"-".join(sorted(map(str, edge))) for edge in edges}
+
+
+@settings(max_examples=60)
+@given(seed=seeds, rows=st.sampled_from([2, 3, 5, 10, 30]), shuffled=st.booleans())
+def test_a_few_contacts_are_read_rightly_or_not_at_all(read, ties, seed, rows, shuffled):
+    rng = random.Random(seed)
+    times = [20 * rng.randrange(1000, 10_000) for _ in range(rows)]
+    times = times if shuffled else sorted(times)
+    contacts = [(time, *rng.sample(range(1100, 1800, 7), 2)) for time in times]
+    try:
+        net = read("".join(f"{t} {i} {j}\n" for t, i, j in contacts))
+    except gn.InputError as error:
+        assert "source=2, target=3" in str(error)
+    else:
+        assert set(ties(net)) == {f"{min(i, j)}-{max(i, j)}" for _, i, j in contacts}
+
+
+def test_row_numbers_before_a_list_with_years_are_no_nodes(read, ties):
+    rng = random.Random(1)
+    pairs = [rng.sample(range(1, 36), 2) for _ in range(80)]
+    net = read("".join(f"{k} {i} {j} {2005 + k % 7}\n" for k, (i, j) in enumerate(pairs, 1)))
+    assert set(ties(net)) == {"-".join(sorted(map(str, pair))) for pair in pairs}

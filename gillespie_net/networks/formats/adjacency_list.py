@@ -7,6 +7,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from ..._checks import InputError
 from .column_names import end_columns, is_generic
 from .layout import Layout
 from .records import Records, by_line
@@ -16,12 +17,13 @@ from .table import layout_of
 from .values import NUMBER, as_names
 
 _PADDING = frozenset({"", "NA"})
+_NETWORKX = r"#.*\n# GMT "  # how its files start
 _COLON = re.compile(r"[^\s:,;]++[ \t]*+(?::|->)(?:[ \t]|$)")
 
 
 def recognise(source: Source) -> bool:
     """Whether rows of many lengths each start with a node of their own."""
-    if re.match(r"#.*\n# GMT ", source.head):  # as networkx writes it
+    if re.match(_NETWORKX, source.head):
         return True
     layout = layout_of(source)
     rows = layout.sample
@@ -29,7 +31,7 @@ def recognise(source: Source) -> bool:
         return True
     if source.options.source is not None or len({row[0] for row in rows}) < len(rows):
         return False
-    if _is_padded(layout):
+    if _is_padded(layout) or _inner_separator(layout):
         return True
     if layout.header:
         return False
@@ -65,9 +67,29 @@ def _is_padded(layout: Layout) -> bool:
     return (varies or layout.width > 3) and len(named & known) > len(named) / 2
 
 
+def _inner_separator(layout: Layout) -> str | None:
+    """The mark between the neighbours, if they all stand in a row's second cell: `1<tab>2,3`."""
+    if max(map(len, layout.sample)) != 2:
+        return None
+    known = {row[0] for row in layout.sample}
+    for mark in ",;| ":
+        lists = [split(cell, mark) for row in layout.sample for cell in row[1:] if mark in cell]
+        named = {name for names in lists for name in names}
+        numbered = all(map(str.isdecimal, named | known)) and len(set(map(len, lists))) > 1
+        if numbered or len(named & known) > len(named) / 2:
+            return mark
+    return None
+
+
 def read(source: Source) -> Records:
     """Read the lists. A node may stand alone on its line."""
+    if re.search(r"(?m)^[^#:>{\n]++\{(?:\}|')", source.head):
+        raise InputError(
+            "It is a multiline adjacency list. Save it with networkx's write_adjlist or "
+            "write_edgelist."
+        )
     layout = layout_of(source)
+    inner = _inner_separator(layout)
     rows = []
     for number, line in source.lines():
         if not layout.comment.match(line.encode()):
@@ -76,6 +98,8 @@ def read(source: Source) -> Records:
                 cells = [head, *split(line[colon.end() :].strip("[]{} "), layout.separator)]
             else:
                 cells = split(line, layout.separator)
+                if inner:
+                    cells[1:] = [name for cell in cells[1:] for name in split(cell, inner)]
             if cells := [cell for cell in cells if cell]:
                 rows.append((number, cells))
     numbered = all(NUMBER.fullmatch(cells[0]) for _, cells in rows[len(rows) // 2 :][:50])
@@ -98,7 +122,7 @@ def read(source: Source) -> Records:
             lines.append(number)
     listed = len({cells[0] for _, cells in rows if cells})
     if listed < len(index):
-        if re.match(r"#.*\n# GMT ", source.head):  # networkx gives every node a line
-            source.check_count("nodes as neighbours, each due a line,", len(index), listed)
+        if re.match(_NETWORKX, source.head):  # networkx gives every node a line
+            source.check_count("nodes with a line of their own", len(index), listed)
         source.note(f"Nodes without a line of their own: {len(index) - listed:,}.")
     return Records(as_names(list(index)), np.array(ends).reshape(-1, 2), by_line(np.array(lines)))

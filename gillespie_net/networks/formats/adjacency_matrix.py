@@ -43,7 +43,8 @@ def recognise(source: Source) -> bool:
     hollow = not np.nan_to_num(cells.diagonal()).any()
     if rows != size:
         part = rows < size and (size > 12 or (hollow and size > 3 + (rows == 1)))
-        return part or (binary and size > 2 and cells.size > 3)
+        labelled = rows > 2 and _is_text(table.columns[0])
+        return part or (binary and size > 2 - labelled and cells.size > 3)
     symmetric = np.array_equal(cells, cells.T, equal_nan=True)
     if size == 3 == width and hollow and not (binary or symmetric):
         raise InputError(

@@ -56,6 +56,15 @@ def end_columns(header: Sequence[str]) -> tuple[int, int] | None:
     return min(found)[-2:] if found else None
 
 
+def partner(header: Sequence[str], column: int) -> int | None:
+    """The column that is named like this one, but with a 2 for its 1."""
+    names = [words(name) for name in header[:200]]
+    if column >= len(names) or "1" not in names[column] or len(names[column]) < 2:
+        return None
+    wanted = ["2" if word == "1" else word for word in names[column]]
+    return names.index(wanted) if wanted in names else None
+
+
 def lone_end(header: Sequence[str]) -> str | None:
     """A name such as "source", which shows that its partner should be there too."""
     return next((name for name in header if name.casefold() in ("source", "target")), None)
@@ -71,6 +80,11 @@ def is_generic(header: Sequence[str]) -> bool:
 def is_usual(name: str) -> bool:
     """Whether a cell reads like the name of a column."""
     return any(len(word) > 1 and word in _WORDS for word in words(name))
+
+
+def is_attribute(name: str) -> bool:
+    """Whether a column is named like a fact about a node."""
+    return name.casefold() in ("label", "name", "class", "role", "age", "sex", "gender")
 
 
 def is_time(name: str) -> bool:

@@ -79,7 +79,8 @@ def find_layout(source: Source, ids: Collection[str] = ()) -> Layout:
         raise at_line(lines[top].number, "this header has no rows below it.")
     sample = rows[top + headed :]
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    header = rows[top] if headed else _header_in_comment(comments, separator, width)
+    above = source.data[: lines[top].start]
+    header = rows[top] if headed else _header_in_comment(comment.findall(above), separator, width)
     if (
         header is not None
         and len(header) == width - 1
@@ -141,12 +142,16 @@ def _filled_lines(data: bytes) -> Iterator[tuple[Line, bytes]]:
             yield Line(number, counted, match[0].decode()), match[0]
 
 
-def _header_in_comment(comments: list[str], separator: str, width: int) -> list[str] | None:
-    for text in reversed(comments[-3:]):
+def _header_in_comment(comments: list[bytes], separator: str, width: int) -> list[str] | None:
+    for comment in reversed(comments[-3:]):
+        text = comment.decode().strip()
         for mark in (separator, ",", SPACES):
             cells = split(text.lstrip("#%/ \t"), mark)
             if len(cells) == width and end_columns(cells):
                 return cells
+        cells = split(text, separator)  # "#" may also be the name of a column of row numbers
+        if cells[0] == "#" and len(cells) == width > 2 and end_columns(cells) == (1, 2):
+            return cells
     return None
 
 
@@ -224,7 +229,7 @@ def _is_header(
         return is_usual(row[0]) and not _like_rows(row[:1], below)
     if _like_rows(row, below):
         return False
-    if _is_usual(row) or is_generic(row) or ids:
+    if _is_usual(row) or is_generic(row) or ids or _only_lower_case(row, below):
         return True
     if _is_lone_pair(line, row, below, source):
         raise at_line(
@@ -241,6 +246,12 @@ def _is_number(cell: str) -> bool:
 
 def _is_usual(row: list[str]) -> bool:
     return any(map(is_usual, row)) and not any(re.search(r"\d\d", cell) for cell in row)
+
+
+def _only_lower_case(row: list[str], below: list[list[str]]) -> bool:
+    """Whether the row is in lower case, as in "hero,comic", and none of the names below is."""
+    names = [cell for other in below for cell in other[:2]]
+    return len(below) > 2 and all(map(str.islower, row)) and all(n != n.lower() for n in names)
 
 
 def _words_over_numbers(row: list[str], below: list[list[str]]) -> bool:

@@ -24,6 +24,8 @@ def read(source: Source) -> Records:
     """Read the lists "nodes" and "links" or "edges"."""
     document = _parse(source)
     if isinstance(document, list):
+        if _is_matrix(document):
+            raise InputError("It is a matrix in JSON. Save it as a table, or as nodes and links.")
         document = {"edges": document}
     for wrapper in ("graph", "elements", "data"):
         inner = _get(document, wrapper)
@@ -60,6 +62,14 @@ def _parse(source: Source) -> Any:
         raise at_line(error.lineno, problem) from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"The JSON cannot be read: {error}") from None
+
+
+def _is_matrix(rows: list[Any]) -> bool:
+    """Whether lists form a square with an empty diagonal. Three edges hardly ever do."""
+    return len(rows) > 2 and all(
+        isinstance(row, list) and len(row) == len(rows) and row[k] == 0
+        for k, row in enumerate(rows)
+    )
 
 
 def _get(item: Any, key: str) -> Any:

@@ -39,6 +39,8 @@ def read(source: Source) -> Records:
         else:
             reader.row(split(line, SPACES), number)
     reader.finish(source.last_line)
+    if reader.row == reader.edge:
+        source.check_last_row()
     return reader.records()
 
 

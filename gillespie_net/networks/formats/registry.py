@@ -53,7 +53,9 @@ FORMATS = {
 # Formats that are not read, by how they start. Taken as tables, they would give nonsense.
 _FOREIGN = {
     r"<[?!a-z]": "XML, but neither GraphML nor GEXF",
-    r"(strict\s+)?(di)?graph\s[^\n]{0,80}\s*\{": "in Graphviz's DOT language",
+    r"(/[*/].*+\s++)*+(strict\s+)?(di)?graph\s.{0,80}\s*\{": "in Graphviz's DOT language",
+    r"(c\b.*+\n)*+p (edge|col|sp|max) \d+ \d+": "a DIMACS file",
+    r"(\d++ ++[^\d\s].*+\n)++#\n\d+ \d": "in the Trivial Graph Format",
     r"nodedef>": "a GDF file",
     r"\*node (data|properties)|\*tie data": "a VNA file",
     r"\(tlp\b": "a Tulip file",

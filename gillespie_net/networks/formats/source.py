@@ -23,6 +23,7 @@ _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "It is an old or a locked Excel workbook. Save it as .xlsx or .csv.",
     b"version https://git-lfs": "It is a Git LFS pointer, not the data. Run `git lfs pull`.",
     b"<!doctype html": "It is a web page, not the data. Download the raw file.",
+    b"404: not found": "It is the message of a failed download, not the data. Fetch it again.",
     b"<html": "It is a web page, not the data. Download the raw file.",
 }
 
@@ -78,6 +79,16 @@ class Source:
                 f"{problem} It seems to be cut off. If it is whole, give check_counts=False.",
             )
         self.note(problem)
+
+    def check_last_row(self) -> None:
+        """Refuse a list whose last row has no line end and fewer cells than the rows above it."""
+        *above, last = (len(line.split()) for line in self.data[-4096:].split(b"\n")[-11:])
+        if len(above) == 10 and 0 < last < min(above) and self.options.check_counts:
+            raise at_line(
+                self.last_line,
+                "this row is shorter than those above it, so the file seems to be cut off. "
+                "If it is whole, give check_counts=False.",
+            )
 
 
 def at_line(line: int, problem: str) -> InputError:

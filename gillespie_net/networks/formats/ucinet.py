@@ -210,6 +210,8 @@ def _listed(
                 tail = rows.index(words[0], number)
             for word in words[1:]:
                 yield tail, columns.index(word, number), 1.0, level, number
+    if header.layout == "edgelist" and not rows.embedded:
+        source.check_last_row()
     if header.variant == "1b" and row:
         source.check_count("rows", rows.size, row)
     if level + 1 < header.sizes.get("nm", 1):
