@@ -2,7 +2,6 @@ site_name: gillespie-net
 site_description: Exact, event-driven epidemics on networks, in continuous and discrete time
 
 # The built site opens from a folder, and fetches nothing from the web.
-use_directory_urls: false
 theme:
   name: material
   font: false
@@ -11,8 +10,10 @@ theme:
   palette:
     primary: blue grey
     accent: deep orange
-  features: [content.code.copy, navigation.footer, navigation.tabs, toc.follow]
+  features: [content.code.copy, navigation.footer, navigation.tabs, toc.integrate]
 extra_css: [theme/style.css]
+extra:
+  polyfills: [theme/iframe-worker.js]
 hooks: [docs/theme/course.py, docs/theme/maths.py]
 watch: [gillespie_net, notebooks]
 exclude_docs: |
@@ -37,6 +38,7 @@ markdown_extensions:
       toc_depth: 3
 
 plugins:
+  - offline
   - search
   - mkdocstrings:
       handlers:

@@ -14,6 +14,7 @@ def on_page_content(content, *, page, **_):
         mathml = convert(latex, display="block" if tag == "div" else "inline")
         if unknown := re.search(r">(\\[a-zA-Z]+)<", mathml):
             raise ValueError(f"{page.file.src_uri}: {unknown[1]} in ${latex}$ has no MathML.")
+        mathml = re.sub(r"<mi>(?=[a-z]{2,}<)", '<mi class="function">', mathml)
         return f'<{tag} class="formula">{mathml}</{tag}>'
 
     return FORMULA.sub(as_mathml, content)
