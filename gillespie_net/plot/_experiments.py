@@ -39,7 +39,7 @@ def final_sizes(
     if bins is None:
         most = round(sizes.max() * n)
         width = max(math.ceil(most / _BINS), 1)
-        bins = (np.arange(0, most + width + 1, width) + (0.5 if sizes.min() else -0.5)) / n
+        bins = np.arange(0.5 if sizes.min() else -0.5, most + width, width) / n
     elif np.ndim(bins) == 0:
         bins = _checks.count("bins", bins, least=1)
     heights, edges = np.histogram(sizes, bins)
@@ -135,7 +135,7 @@ def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
             ax.axvline(value, label=f"{source} {value:.3g}", **look)
     ax.set(xscale="log", xlabel=_UNITS[name], ylim=(0, None))
     left, right = ax.get_xlim()
-    marks = (1, 2, 5) if right < 1000 * left else (1,)
+    marks = (1, 2, 3, 5, 7) if right < 50 * left else (1, 2, 5) if right < 1000 * left else (1,)
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=marks if right > 10 * left else "all"))
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())
