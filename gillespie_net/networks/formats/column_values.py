@@ -21,10 +21,6 @@ def comes_before_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarray)
     alike = second.dtype == third.dtype and _is_fractional(second) == _is_fractional(third)
     if not alike:
         return False
-    if second.dtype == np.int64 and _is_fractional(first):
-        numbers = as_numbers(first)  # pandas writes ids as 1.0 once their column has had a gap
-        if np.all(np.abs(numbers) < 2**53) and not np.any(numbers % 1):
-            first = numbers.astype(np.int64)
     if _is_stamp(first, second) and not is_constant(third):
         return True
     early, late = overlap(first, second), overlap(second, third)
@@ -48,6 +44,8 @@ def _among_integers(
     """
     rows, ascends, counts = len(first), _ascends(first), counts_rows(first)
     if np.mean(first == first[0]) > 0.7:  # a star
+        return False
+    if rows >= MANY and early > 0.1 and not counts and np.all(first > second):  # a lower triangle
         return False
     if loops := np.count_nonzero(second == third):
         share = loops / _chance_loops(second, third)
@@ -88,7 +86,8 @@ def _later_fit(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> bool
     the order of the rows, and are enough to ask, though not to decide.
     """
     rows = len(first)
-    if rows < 2 or np.any(second == third) or np.all(third <= 1):
+    listed = is_constant(second) and first[0] <= 2 and _steps_by_one(first)  # the leaves of a star
+    if rows < 2 or listed or np.any(second == third) or np.all(third <= 1):
         return False
     if _spread(first, second) > 4 * _spread(second, third):
         return True
@@ -118,6 +117,18 @@ def _despite_loops(share: float, early: float, late: float, counts: bool) -> boo
     if share < 0.1 and late > 0.3 and early < late / 4:
         return True
     return None if late > 0.3 and (early < late / 4 or (counts and share < 0.3)) else False
+
+
+def stands_between_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> bool:
+    """Whether the outer columns seem to hold the nodes, as in "Ann likes Bob" or "7 2009 12"."""
+    if first.dtype != third.dtype or overlap(first, second) > 0 or overlap(second, third) > 0:
+        return False
+    if first.dtype == object and not NUMBER.fullmatch(third[0]):
+        return overlap(first, third) > 0
+    if first.dtype == np.int64 and _is_fractional(second):
+        return True
+    shared = len(first) > 3 and overlap(first, third) > 0.3 and not np.any(first == third)
+    return shared and not is_constant(second)  # else it is the hub of a star
 
 
 def overlap(one: np.ndarray, other: np.ndarray) -> float:

@@ -15,11 +15,18 @@ from .column_names import (
     partner,
     words,
 )
-from .column_values import MANY, comes_before_nodes, counts_rows, is_constant, is_distinct, overlap
+from .column_values import (
+    MANY,
+    comes_before_nodes,
+    counts_rows,
+    is_constant,
+    is_distinct,
+    overlap,
+    stands_between_nodes,
+)
 from .records import find_column
 from .source import Source
 from .table import Table
-from .values import NUMBER
 
 _SAMPLE = 50_000
 
@@ -97,9 +104,9 @@ def _by_content(table: Table, source: Source, time: int | None) -> Columns:
             return Columns(free[1], free[2], free[0] if timed else None)
         if before is None:
             raise _unclear(free[:2], free[1:3])
-    if len(free) > 2 and not source.options.bipartite and _is_relation(*sample[:3]):
+    if len(free) > 2 and not source.options.bipartite and stands_between_nodes(*sample[:3]):
         raise InputError(
-            "Its second column could hold the kind of each edge, between the two nodes. "
+            "Its second column could be a node, or stand between the two nodes. "
             f"Give {_as_options(free[0], free[2])} or {_as_options(*free[:2])}."
         )
     _refuse_other_tables(sample, free, header, source)
@@ -118,13 +125,6 @@ def _unclear(first: list[int], later: list[int]) -> InputError:
 
 def _as_options(source: int, target: int) -> str:
     return f"source={source + 1}, target={target + 1}"
-
-
-def _is_relation(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> bool:
-    """Whether rows read like "Ann likes Bob", as in Cytoscape's SIF."""
-    if first.dtype != object or third.dtype != object or NUMBER.fullmatch(third[0]):
-        return False
-    return overlap(first, third) > 0 and overlap(first, second) == overlap(second, third) == 0
 
 
 def _refuse_half_pairs(header: list[str], chosen: list[int]) -> None:
