@@ -1,20 +1,36 @@
-"""Writing files so that a failure or Ctrl-C leaves the earlier file as it was."""
+"""Paths, and writing files so that a failure or Ctrl-C leaves the earlier file as it was."""
 
 import os
+import reprlib
 import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from ._checks import InputError
 
 
+def as_path(path: Any, argument: str = "path") -> Path:
+    """The value of `argument` as a path."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"{argument}={reprlib.repr(path)} cannot be used. Give the path of a file."
+        )
+    return Path(os.path.expanduser(path))
+
+
+def unreadable(error: OSError | ValueError) -> InputError:
+    """The error for a file that cannot be opened."""
+    if isinstance(error, FileNotFoundError):
+        return InputError("There is no such file. Check the path.")
+    return InputError(f"{getattr(error, 'strerror', None) or error}.")
+
+
 def writable(path: str | os.PathLike[str]) -> Path:
     """Return `path` if a file can be written there. Call it before long work to fail early."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path={path!r} cannot be used. Give the name of a file.")
-    target = Path(os.path.realpath(os.path.expanduser(path)))  # write through a symbolic link
+    target = Path(os.path.realpath(as_path(path)))  # write through a symbolic link
     if os.path.isdir(target):
         way_out = "it is a folder. Give the name of a file"
     elif os.path.exists(target) and not os.path.isfile(target):

@@ -19,10 +19,10 @@ import numpy as np
 from numpy.lib import format as npy
 
 from .._checks import InputError
-from .._files import atomic_write
+from .._files import atomic_write, unreadable
 from .._limits import check_limit
 from .._version import __version__
-from ._keys import Table, check_version, unreadable
+from ._keys import Table, check_version
 from ._values import ARRAY_KINDS, pack, unpacker
 
 VERSION = 1

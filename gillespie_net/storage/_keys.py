@@ -1,11 +1,9 @@
 """Checks on the tables of a stored description, with messages that say where the fault is."""
 
 import inspect
-import os
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 from .._checks import InputError, unknown
@@ -23,20 +21,6 @@ def inside(place: str) -> Iterator[None]:
         raise InputError(f"{place} {error}") from None
     except (TypeError, ValueError, AttributeError, LookupError, OverflowError) as error:
         raise InputError(f"{place} A value is not of the right kind: {error}.") from None
-
-
-def as_path(path: Any) -> Path:
-    """The argument `path`, checked."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path={path!r} cannot be used. Give the path of a file.")
-    return Path(os.path.expanduser(path))
-
-
-def unreadable(error: OSError) -> InputError:
-    """The error for a file that cannot be opened."""
-    if isinstance(error, FileNotFoundError):
-        return InputError("There is no such file. Check the path.")
-    return InputError(f"{error.strerror or error}.")
 
 
 def check_version(version: Any, newest: int) -> None:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._checks import InputError
-from .._files import writable
+from .._files import as_path, writable
 from ..scenario import Scenario
 from ._container import damage_reported, read_container, write_container
-from ._keys import as_path, inside
+from ._keys import inside
 from ._stored_scenario import StoredScenario, stored_data
 from ._tables import table_data, table_from
 

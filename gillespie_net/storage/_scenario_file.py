@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from .._checks import InputError
-from .._files import atomic_write, writable
+from .._files import as_path, atomic_write, unreadable, writable
 from .._limits import check_limit
 from ..networks import Network
 from ..scenario import Scenario
 from . import _toml
 from ._descriptions import scenario_data, scenario_from
 from ._digest import digest
-from ._keys import Table, as_path, check_keys, check_version, inside, unreadable
+from ._keys import Table, check_keys, check_version, inside
 from ._network_data import write_network
 from ._network_source import edge_table, network_from_source, relative_to, source_of
 

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..._checks import InputError, one_of
+from ..._files import as_path
 from .._columns import column, is_missing
 from ..network import Network, as_network
 from .column_names import NODE_WORDS, words
 from .options import Column, Options
 from .records import find_column
-from .source import as_path, naming, open_source, shown
+from .source import naming, open_source, shown
 from .table import read_node_table
 from .values import as_attribute, integer, near_twins, objects
 
@@ -71,7 +72,7 @@ def join(
     labels = _unique_labels(network)
     if not isinstance(table, str | os.PathLike):
         return _join(network, _from_frame(table), options, unknown, ids, labels)
-    path = as_path("nodes", table)
+    path = as_path(table, "nodes")
     with naming(path):
         source = open_source(path, options, sheets="node|vert|attr|people|actor|meta")
         read = read_node_table(source, ids.keys() | labels.keys())

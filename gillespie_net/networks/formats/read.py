@@ -4,12 +4,13 @@ import os
 from typing import Any
 
 from ..._checks import InputError
+from ..._files import as_path
 from ..network import Network, Origin
 from .build import build
 from .node_table import join
 from .options import Column, Options
 from .registry import FORMATS, detect
-from .source import as_path, naming, open_source
+from .source import naming, open_source
 
 
 def read_network(
@@ -61,7 +62,7 @@ def read_network(
     Raises:
         InputError: If the file is damaged, cut off, past a limit, or can be read in two ways.
     """
-    file = as_path("path", path)
+    file = as_path(path)
     settings = Options.of({"weight": weight, "layer": layer, "directed": directed, **options})
     if nodes is None and (settings.node_id or settings.node_columns):
         raise InputError("node_id= and node_columns= describe a node table. Give that as nodes=.")
@@ -77,5 +78,5 @@ def read_network(
         network, _ = join(network, nodes, node_options, "add")
         if not isinstance(nodes, str | os.PathLike):
             return network  # no path leads back to a table in memory
-        again["nodes"] = os.path.abspath(as_path("nodes", nodes))
+        again["nodes"] = os.path.abspath(as_path(nodes, "nodes"))
     return network._replace(origin=Origin("read_network", again))

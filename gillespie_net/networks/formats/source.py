@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._checks import InputError
+from ..._files import unreadable
 from ..._limits import check_limit
 from ..._text import to_utf8
 from .archives import read_within_limit, unpack
@@ -113,13 +114,6 @@ def naming(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path}. It needs more memory than is free.") from None
 
 
-def as_path(argument: str, path: Any) -> Path:
-    """The argument as a path."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"{argument}={shown(path)} cannot be used. Give the path of a file.")
-    return Path(os.path.expanduser(path))
-
-
 def open_source(path: Path, options: Options, *, sheets: str = "edge|link|tie|contact") -> Source:
     """Read, unpack and decode a file. In a workbook, prefer a sheet whose name has `sheets`."""
     data, name, archives = unpack(_read(path), path.name, options.part)
@@ -168,7 +162,5 @@ def _read(path: Path) -> bytes:
             return file.read() if size else read_within_limit(file)  # a pipe has no size
     except InputError:
         raise
-    except FileNotFoundError:
-        raise InputError("There is no such file. Check the path.") from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{getattr(error, 'strerror', None) or error}.") from None
+        raise unreadable(error) from None
