@@ -75,8 +75,6 @@ def network_of(flags: Flags) -> Any:
     refuse(flags, _READER, "is for a network file, and --generate reads none. Leave it out.")
     with inside(f"--generate {flags['generate']}:"):
         name, options = _specs.named(flags["generate"])
-        if isinstance(options.get("n"), float) and options["n"].is_integer():
-            options["n"] = int(options["n"])  # as in n=1e6
         table = {**options, "generator": name, **picked(flags, "fresh", "layers_by")}
         return network_from_source(table, Path())
 

@@ -174,6 +174,12 @@ def _argument(key: str, value: Any, layers: Sequence[Any]) -> Any:
     """The reverse of `_plain`. The key tells whether a table is a law."""
     if key in (*_BY_LAYER, *_BY_NODE) and _is_pairs(value):
         value = {as_name(name): number for name, number in value}
+    if (key.endswith("_period") or key == "transmission_delay") and type(value) in (int, float):
+        raise InputError(
+            f"{key}={value} is a number, and a law is needed. "
+            f'Write {{ law = "fixed", t = {value} }} for exactly that long, or '
+            f'{{ law = "gamma", shape = 1, mean = {value} }} for an exponential wait of that mean.'
+        )
     if key == "layer":
         return _layer(value, layers)
     if not isinstance(value, Mapping) or key in (*_BY_NODE, *_BY_COMPARTMENT):

@@ -99,6 +99,8 @@ def _from_generator(table: Table, folder: Path) -> Network | Recipe:
     fresh, seed = flag("fresh", table.pop("fresh", False)), table.pop("seed", None)
     if fresh and seed is not None:
         raise InputError("A fresh network takes its seed from each run. Leave out seed or fresh.")
+    if isinstance(table.get("n"), float) and table["n"].is_integer():
+        table["n"] = int(table["n"])  # as in n = 1e6
     recipe = Recipe(name, **table)
     return recipe if fresh else recipe(0 if seed is None else count("seed", seed))
 

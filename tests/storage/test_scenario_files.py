@@ -203,7 +203,7 @@ def test_any_usual_encoding_and_line_end(encoding, line_end, tmp_path):
         ("[model]", "[modle]", "Did you mean 'model'"),
         ("gamma = 1", "gama = 1", r"In \[model\].* Did you mean 'gamma'"),
         ("gamma = 1", "gamma = 1\nt_max = 9", r"t_max is inside \[model\]"),
-        ("gamma = 1", "infectious_period = 3", "a law is needed"),
+        ("gamma = 1", "infectious_period = 3", 'a law is needed.*law = "fixed", t = 3'),
         ("gamma = 1", 'infectious_period = { law = "gama" }', "Did you mean 'gamma'"),
         ("gamma = 1", 'infectious_period = { law = "gamma", mean = 1 }', "'shape' is missing"),
         ("gamma = 1", 'infectious_period = { law = "scipy.stats.lognrm" }', "mean 'lognorm'"),
@@ -220,7 +220,7 @@ def test_any_usual_encoding_and_line_end(encoding, line_end, tmp_path):
         ('edges = [["Zoë", "Bo"], ["Bo", "Cy"]]', 'file = "gone.csv"', "gone.csv.* no such file"),
         (
             'edges = [["Zoë", "Bo"], ["Bo", "Cy"]]',
-            'generator = "well_mixed"\nn = 1000000000000',
+            'generator = "well_mixed"\nn = 1e12',
             "limit",
         ),
     ],
