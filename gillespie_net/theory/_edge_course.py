@@ -144,7 +144,7 @@ class SteppedCourse:
             return ever
         longest = float(edge.latency._time_at(np.array([25.0]))[0])
         steps = max(min(until, step * len(ever) + longest) / step + 2, len(ever))
-        grid = step * np.arange(int(min(steps, _MOST_STEPS)))
+        grid: Floats = step * np.arange(int(min(steps, _MOST_STEPS)), dtype=np.float64)
         new, latent = np.diff(ever, prepend=ever[0]), self._network.latent_cases.sum()
         later = fftconvolve(new, edge.onset_by(grid + (0 if edge.dt else step / 2)))[: len(grid)]
         return np.asarray(ever[0] - latent * (1 - edge.onset_by(grid)) + later)
@@ -182,8 +182,9 @@ class SteppedCourse:
 
     def _is_over(self, x: float, earlier: float) -> bool:
         """Whether transmission has ended: x is at its end, or has come to rest just short of it."""
-        short = 1 - x / self._final
-        self._over = short < 1e-10 or (short < 1e-3 and x - earlier < 1e-12 * x)
+        # The midpoint rule has too few digits to make the far tail of a law worth waiting for.
+        short, at_rest = 1 - x / self._final, 1e-12 if self._edge.dt else 1e-6
+        self._over = short < 1e-10 or (short < 1e-3 and x - earlier < at_rest * x)
         return self._over
 
     def _out_of_reach(self, wanted: float) -> bool:

@@ -135,3 +135,10 @@ def test_named_first_cases_count_by_their_degree_and_the_note_says_so():
     )
     assert "Named" in hubs.note
     assert "Named" not in solve().note
+
+
+def test_the_curves_come_to_an_end_under_a_long_tailed_law():
+    solution = solve(gn.SEIR(beta=0.3, latent_period=gn.LogNormal(mean=2, sd=1.6), gamma=0.5))
+    assert solution.counts([math.inf])["R"].item() == pytest.approx(
+        2000 * solution.final_size, rel=1e-4
+    )
