@@ -2,16 +2,18 @@
 
 import math
 import warnings
+from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
+from scipy.sparse import csgraph, csr_array, eye_array
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs, splu
 
 from ..models.laws import Floats
 
 _MOST_ITERATIONS = 20_000
 _MOST_PEELINGS = 1_000
 _DENSE_SIZE = 200
+_MOST_FACTORISED = 20_000
 
 
 def adjacency_radius(graph: csr_array, *, directed: bool) -> float:
@@ -21,14 +23,14 @@ def adjacency_radius(graph: csr_array, *, directed: bool) -> float:
     if graph.nnz == 0:
         return 0.0
     if directed and not _is_symmetric(graph):
-        return _perron_root(graph)
+        return _perron_root(graph, lambda: graph)
     return _largest_root(graph, np.zeros(graph.shape[0]))
 
 
 def non_backtracking_radius(graph: csr_array, *, directed: bool) -> float:
     """The top eigenvalue of the matrix that continues an arc by any but its own reverse."""
     if directed and not _is_symmetric(graph := _on_cycles(graph)):
-        return _perron_root(_non_backtracking(graph))
+        return _perron_root(*_non_backtracking(graph))
     graph = _without_leaves(graph)
     if graph.nnz == 0:
         return 0.0
@@ -123,7 +125,8 @@ def _on_cycles(graph: csr_array) -> csr_array:
     return csr_array((arcs.data[inside], (arcs.row[inside], arcs.col[inside])), shape=graph.shape)
 
 
-def _non_backtracking(graph: csr_array) -> LinearOperator:
+def _non_backtracking(graph: csr_array) -> tuple[LinearOperator, Callable[[], csr_array]]:
+    """The matrix as a product, and a function that writes it out, which hubs make costly."""
     arcs, n = graph.tocoo(), graph.shape[0]
     tails, heads = arcs.row.astype(np.int64), arcs.col.astype(np.int64)
     keys, reversed_keys = tails * n + heads, heads * n + tails
@@ -134,10 +137,16 @@ def _non_backtracking(graph: csr_array) -> LinearOperator:
         x = x.ravel()
         return np.bincount(tails, arcs.data * x, n)[heads] - paired * x[reverse]
 
-    return LinearOperator((len(keys), len(keys)), matvec=onward, dtype=float)
+    size, each = len(keys), np.arange(len(keys))
+
+    def written_out() -> csr_array:
+        leaving = csr_array((arcs.data, (tails, each)), shape=(n, size))
+        return leaving[heads] - csr_array((paired, (each, reverse)), shape=(size, size))
+
+    return LinearOperator((size, size), matvec=onward, dtype=float), written_out
 
 
-def _perron_root(matrix: csr_array | LinearOperator) -> float:
+def _perron_root(matrix: csr_array | LinearOperator, written_out: Callable[[], csr_array]) -> float:
     size = matrix.shape[0]
     if size <= _DENSE_SIZE:
         return float(np.linalg.eigvals(matrix @ np.eye(size)).real.max())
@@ -147,12 +156,32 @@ def _perron_root(matrix: csr_array | LinearOperator) -> float:
     ):
         return float(image.max())  # as on a ring, where ARPACK finds nothing to work on
     try:
-        values = eigs(matrix, 1, which="LR", v0=image + 1, tol=1e-8, maxiter=500)[0]
+        values, vectors = eigs(matrix, 1, which="LR", v0=image + 1, tol=1e-8, maxiter=500)
+        # Among long cycles, many eigenvalues lie near the top. Only its vector has one sign.
+        if abs(vectors.sum()) > 0.999 * np.abs(vectors).sum():
+            return float(values[0].real)
     except ArpackNoConvergence:
-        warnings.warn(
-            "An eigenvalue of this directed network did not converge, so its threshold is nan.",
-            RuntimeWarning,
-            stacklevel=2,
-        )
-        return math.nan
-    return float(values[0].real)
+        pass
+    if size <= _MOST_FACTORISED:
+        return _by_bisection(written_out(), float(image.max()))
+    warnings.warn(
+        "An eigenvalue of this directed network did not converge, so its threshold is nan.",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+    return math.nan
+
+
+def _by_bisection(matrix: csr_array, high: float) -> float:
+    """The top eigenvalue: r is above it exactly if (r − matrix) x = 1 has a positive solution."""
+    low, size = 0.0, matrix.shape[0]
+    for _ in range(45):
+        middle = (low + high) / 2
+        try:
+            above = (
+                splu((middle * eye_array(size) - matrix).tocsc()).solve(np.ones(size)) > 0
+            ).all()
+        except RuntimeError:  # singular, so `middle` is an eigenvalue
+            above = False
+        low, high = (low, middle) if above else (middle, high)
+    return high

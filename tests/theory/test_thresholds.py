@@ -41,6 +41,14 @@ def test_eigenvalues_of_any_small_graph(pairs, directed):
     assert inverses == pytest.approx(radii(edges, 12, directed), rel=1e-5)
 
 
+@pytest.mark.parametrize("shortcuts", [[(0, 70)], [(0, 70), (9, 8), (200, 31), (120, 119)]])
+def test_eigenvalues_of_a_long_directed_cycle_with_shortcuts(shortcuts):
+    edges = [(i, (i + 1) % 300) for i in range(300)] + shortcuts
+    found = theory.thresholds(gn.Network.from_edges(edges, directed=True))
+    inverses = 1 / found["spectral"], 1 / found["non-backtracking"]
+    assert inverses == pytest.approx(radii(edges, 300, directed=True), rel=1e-6)
+
+
 @pytest.mark.parametrize("directed", [False, True])
 def test_eigenvalues_of_a_larger_sparse_graph(directed):
     edges = {(u, v) for u, v in np.random.default_rng(1).integers(250, size=(330, 2)) if u != v}
