@@ -109,8 +109,8 @@ def _parts(item: Any) -> dict[str, Any]:
     if not dataclasses.is_dataclass(item):
         return {}
     parts = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
-    if isinstance(item, Quarantine) and (field := _probability_field(item)):
-        parts["probability"] = getattr(item, field)
+    if isinstance(item, Quarantine) and _probability_field(item):
+        parts["probability"] = None
     return {name: value for name, value in parts.items() if not name.startswith("_")}
 
 
@@ -125,8 +125,31 @@ def _model_arguments(model: Model) -> list[str]:
 
 
 def _probability_field(policy: Quarantine) -> str | None:
-    """The field behind the `probability` of `isolate`, where no other can be meant."""
-    return None if policy.contacts or policy.ring else "case_probability"
+    """The field behind a preset's `probability`, where no other can be meant.
+
+    That takes a chance that is set. `isolate()` is the very same policy as `trace(probability=0)`,
+    and `household()` the same as `trace(layer="household")`.
+    """
+    by_layer = isinstance(policy.contacts, Mapping)
+    traced = (
+        list(policy.contacts.values())
+        if isinstance(policy.contacts, Mapping)
+        else [policy.contacts]
+    )
+    if policy.ring or len(traced) != 1:
+        return None
+    as_without_tracing = traced == [1 if by_layer else 0]
+    if policy.case_probability < 1:
+        return "case_probability" if as_without_tracing else None
+    return None if as_without_tracing else "contacts"
+
+
+def _with_probability(policy: Quarantine, chance: Any) -> dict[str, Any]:
+    field = _probability_field(policy)
+    assert field is not None
+    if field == "contacts" and isinstance(policy.contacts, Mapping):
+        return {field: dict.fromkeys(policy.contacts, chance)}
+    return {field: chance}
 
 
 def _paths(item: Any, above: Path) -> Iterator[Path]:
@@ -150,8 +173,9 @@ def _unknown(scenario: Scenario, name: str, named: Mapping[str, list[Path]]) -> 
     if name.rpartition(".")[2] == "probability" and scenario._of_kind(Quarantine):
         return InputError(
             f"The parameter {name!r} could mean several chances of this policy. Write "
-            "'case_probability' for the chance that a case acts, 'contacts' or 'contacts.LAYER' "
-            "for the chance that a contact goes, or 'node_probability' for a ring."
+            "'case_probability' for the chance that a case acts, as in isolate and household; "
+            "'contacts' or 'contacts.LAYER' for the chance that a contact goes, as in trace; or "
+            "'node_probability' for a ring."
         )
     if name.startswith("network.") and not _parts(scenario.network):
         return InputError(
@@ -190,7 +214,7 @@ def _replaced(item: Any, new: dict[str, Any]) -> Any:
         members = (new.get(str(number), member) for number, member in enumerate(item))
         return tuple(member for member in members if member is not None)
     if isinstance(item, Quarantine) and "probability" in new:
-        new["case_probability"] = new.pop("probability")
+        new |= _with_probability(item, new.pop("probability"))
     if isinstance(item, Progression) and new.keys() & {"rate", "after", "chance"}:
         new = dict.fromkeys(("rate", "after", "chance")) | new
     given = {name: getattr(item, name) for name in inspect.signature(type(item)).parameters}

@@ -232,3 +232,24 @@ def test_other_files_are_left_alone(flu, tmp_path):
         with pytest.raises(gn.InputError, match=message):
             gn.sweep(flu, output=tmp_path / name, **OPTIONS)
     assert (tmp_path / "thesis.gnz").read_text() == "Chapter 1"
+
+
+@pytest.mark.parametrize(
+    ("preset", "options", "unclear"),
+    [
+        (gn.quarantine.isolate, {}, 1),
+        (gn.quarantine.household, {}, 1),
+        (gn.quarantine.trace, {}, 0),
+        (gn.quarantine.trace, {"layer": "global"}, 1),
+    ],
+)
+def test_probability_is_that_of_the_preset_and_is_never_guessed(preset, options, unclear):
+    def under(probability):
+        return town(interventions=preset(delay=0.3, duration=2, probability=probability, **options))
+
+    by_name, by_function = (
+        gn.sweep(given, probability=[0, 0.4, 1], runs=5, rng=1) for given in (under(0.7), under)
+    )
+    assert by_name.table.equals(by_function.table)
+    with pytest.raises(gn.InputError, match="could mean several"):
+        gn.sweep(under(unclear), probability=[0.4])
