@@ -1,7 +1,11 @@
 """The scenario that a threshold is searched in, and what theory says about it."""
 
+from __future__ import annotations
+
 import math
+from collections import defaultdict
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,12 +18,9 @@ from ..scenario import Scenario
 from ._dial import PER_NODE
 from ._time_scales import infectious_period, time_infected
 
-BOUNDS = {
-    "degree-block": "beta/gamma",
-    "spectral": "beta/gamma",
-    "percolation": "transmissibility",
-    "non-backtracking": "transmissibility",
-}
+if TYPE_CHECKING:
+    from ..theory import Thresholds
+
 _PERIODS_TO_HORIZON = 100
 
 
@@ -82,7 +83,7 @@ def _first_doses(probe: Scenario) -> list[Immunisation]:
     return [dose for dose in probe._of_kind(Immunisation) if dose.time == 0]
 
 
-def analytic_thresholds(probe: Scenario, seed: int) -> tuple[Mapping[str, float], list[str]]:
+def analytic_thresholds(probe: Scenario, seed: int) -> tuple[Thresholds, list[str]]:
     """The four thresholds, and notes on what they leave out of this scenario."""
     from .. import theory
 
@@ -108,4 +109,5 @@ def analytic_thresholds(probe: Scenario, seed: int) -> tuple[Mapping[str, float]
     try:
         return theory.thresholds(network, immunisation=doses, ignore_weights=True, rng=seed), notes
     except InputError as error:
-        return dict.fromkeys(BOUNDS, math.nan), [f"There are no analytic thresholds. {error}"]
+        unknown = theory.Thresholds(defaultdict(lambda: math.nan))
+        return unknown, [f"There are no analytic thresholds. {error}"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 from .. import _checks
@@ -21,6 +21,8 @@ from ._statistics import spread
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ..theory import Thresholds
 
 _METHOD = "peak of the variability of outbreak sizes (Shu, Wang, Tang and Do 2015)"
 _DEFAULT_RUNS = 20_000
@@ -221,7 +223,7 @@ def _scan_table(scan: Scan, dial: Dial) -> pd.DataFrame:
     )
 
 
-def _summary(peak: Peak, analytic: Mapping[str, float], dial: Dial) -> pd.DataFrame:
+def _summary(peak: Peak, analytic: Thresholds, dial: Dial) -> pd.DataFrame:
     import pandas as pd
 
     def row(value: float, bounds: str) -> dict[str, Any]:
@@ -236,7 +238,7 @@ def _summary(peak: Peak, analytic: Mapping[str, float], dial: Dial) -> pd.DataFr
         }
 
     rows = {"simulation": row(peak.value, "") | {"low": peak.low, "high": peak.high}}
-    for name, bounds in _probe.BOUNDS.items():
+    for name, bounds in analytic.quantities.items():
         unit = bounds.replace("/", "_over_")
         value = getattr(dial, f"for_{unit}")(analytic[name])
         rows[name] = row(value, bounds) | {unit: analytic[name]}
