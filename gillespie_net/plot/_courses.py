@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import InputError
+from ..clocks import Discrete
 from ..experiments import Ensemble
+from ..models.model import QUARANTINED
 from ..results import Result
 from . import _style
 from ._labels import compartment_colours
@@ -81,6 +83,9 @@ def curves(
             ax.fill_between(table.index, *edges, color=colours[name], alpha=0.17, linewidth=0)
     for title, solution in solutions.items():
         at = np.linspace(table.index.min(), table.index.max(), 300)
+        if isinstance(clock := solution.scenario.clock, Discrete) and not stepped:
+            # Stairs would lag half a step behind a curve that joins the steps with lines.
+            at = clock._times(np.unique(np.round(at / clock.dt)))
         _draw_theory(ax, title, solution.counts(at), shown, 1 / _n_nodes(solution) if share else 1)
     ax.set(xlabel="Time", ylabel="Share of nodes" if share else "Nodes")
     if len(shown) == 1 and label is not None:
@@ -167,4 +172,4 @@ def _n_nodes(subject: Any) -> float:
         return subject._n_nodes
     if isinstance(subject, Result):
         return subject.network.n_nodes
-    return float(subject.counts([0.0]).to_numpy().sum())
+    return float(subject.counts([0.0]).iloc[0].drop(QUARANTINED, errors="ignore").sum())

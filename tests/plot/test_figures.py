@@ -164,3 +164,32 @@ def test_names_stay_text():
     ):
         ax.figure.draw_without_rendering()
         assert any(r"a\$\frac{\$" in text.get_text() for text in ax.findobj(mpl.text.Text))
+
+
+def test_a_stepped_theory_lies_on_an_ensemble_step_by_step():
+    stepped = FLU.replace(clock=gn.Discrete(0.5))
+    ax = plot.curves(
+        gn.ensemble(stepped, runs=5, rng=1), compartments="I", theory=gn.theory.edge_based(stepped)
+    )
+    simulated, predicted = ax.lines
+    np.testing.assert_allclose(predicted.get_xdata(), simulated.get_xdata())
+
+
+def test_shares_of_a_theory_count_the_quarantined_once():
+    homes = gn.networks.households(2000, size=4, mean_degree=3, rng=1)
+    at_once = gn.quarantine.isolate(duration=3)
+    scenario = gn.Scenario(
+        homes, gn.SIR.per_step(p=0.2, steps=3), initial=0.2, interventions=at_once
+    )
+    ax = plot.curves(gn.theory.households(scenario), compartments="S", share=True)
+    assert ax.lines[0].get_ydata()[0] == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize("initial", [0, 1, 7])
+def test_the_histogram_ends_at_the_largest_outbreak(initial):
+    runs = gn.ensemble(
+        gn.Scenario(gn.networks.well_mixed(7), FLU.model, initial=initial), runs=20, rng=1
+    )
+    heights, edges, _ = plot.final_sizes(runs).patches[0].get_data()
+    assert heights.sum() == pytest.approx(1)
+    assert edges[-1] == pytest.approx(runs.table["final_size"].max() + 0.5 / 7)
