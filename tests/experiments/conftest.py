@@ -1,5 +1,6 @@
 import _thread
 import itertools
+import signal
 import threading
 
 import pytest
@@ -37,4 +38,7 @@ def ctrl_c(monkeypatch):
 
         monkeypatch.setattr(_remote, "run_block", interrupting)
 
-    return arm
+    # A shell starts its background jobs with Ctrl-C ignored, and the interrupt would be lost.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield arm
+    signal.signal(signal.SIGINT, before)
