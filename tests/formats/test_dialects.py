@@ -67,7 +67,7 @@ FILES = {
     "a numbered row": ("No,Kid,Pal\n1,Ann,Bob\n2,Bob,Cy\n3,Cy,Di\n", 4, NAMED),
     "a numbered row and no header": ("1,Ann,Bob\n2,Bob,Cy\n3,Cy,Di\n", 4, NAMED),
     "a row number called #": ("Survey\n#,ego,alter\n1,1,2\n2,2,3\n3,3,4\n", 4, PATH),
-    "a header in lower case": ("kid,pal\nAnn,Bob\nBob,Cy\nCy,Di\n", 4, NAMED),
+    "names made of other names": ("A,A B\nB,B A\n", 4, "A-A B|B-B A"),
     "a header of usual words": ("Name,Friend\nAnn,Bob\nBob,Cy\nCy,Di\n", 4, NAMED),
     "names with commas": ('"Lee, A","Roe, B"\n"Roe, B",Cy\n', 3, "Lee, A-Roe, B|Cy-Roe, B"),
     "names with spaces": ("A Lee\tB Roe\nB Roe\tC de Wit\n", 3, "A Lee-B Roe|B Roe-C de Wit"),
@@ -253,6 +253,7 @@ PAIRS = [(i, j) for i in range(1, 8) for j in range(1, 8)]
 # What is unclear: the text, the option that the error names, its value, and the number of edges.
 AMBIGUOUS = {
     "header or edge": ("Kid,Pal\n" + NAMED_RING, {"header": True}, 9),
+    "a first row in lower case": ("kid,pal\nAnn,Bob\nBob,Cy\nCy,Di\n", {"header": True}, 3),
     "row number or node": (
         "0 1 2\n1 2 3\n2 3 1\n3 1 4\n4 4 2\n5 3 4",
         {"source": 2, "target": 3},

@@ -75,8 +75,10 @@ def _inner_separator(layout: Layout) -> str | None:
     for mark in ",;| ":
         lists = [split(cell, mark) for row in layout.sample for cell in row[1:] if mark in cell]
         named = {name for names in lists for name in names}
-        numbered = all(map(str.isdecimal, named | known)) and len(set(map(len, lists))) > 1
-        if numbered or len(named & known) > len(named) / 2:
+        numbered = all(map(str.isdecimal, named | known))
+        if mark == " " and not numbered:  # names have spaces in them
+            continue
+        if len(named & known) > len(named) / 2 or (numbered and len(set(map(len, lists))) > 1):
             return mark
     return None
 

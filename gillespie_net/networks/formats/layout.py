@@ -229,9 +229,9 @@ def _is_header(
         return is_usual(row[0]) and not _like_rows(row[:1], below)
     if _like_rows(row, below):
         return False
-    if _is_usual(row) or is_generic(row) or ids or _only_lower_case(row, below):
+    if _is_usual(row) or is_generic(row) or ids:
         return True
-    if _is_lone_pair(line, row, below, source):
+    if _only_lower_case(row, below) or _is_lone_pair(line, row, below, source):
         raise at_line(
             line.number,
             f"{shown(line.text)} could be a header or an edge, as these names never come back. "
