@@ -109,7 +109,7 @@ def threshold(report: Report, runner: Runner, network: gn.Network) -> None:
         row["percolation"] = gn.theory.thresholds(dosed)["percolation"]
         for clock in CLOCKS:
             outbreak = scenario(clock, 0.3, 0.5, c).replace(network=rest, interventions=())
-            runs = runner.size(20_000, quick=3000)
+            runs = runner.size(10_000, quick=3000)
             scan = runner.call(gn.estimate_threshold, outbreak.replace(initial=1), runs=runs)
             found[clock, c] = gn.experiments.Estimate(scan.threshold, scan.low, scan.high)
             row |= report.columns(clock, found[clock, c])
@@ -170,7 +170,7 @@ def accuracy(report: Report, runner: Runner, network: gn.Network) -> None:
     accuracies = np.linspace(0, 1, runner.size(9, quick=5))
     runs = runner.grid(
         lambda regime, clock, accuracy: scenario(clock, *REGIMES[regime], accuracy),
-        runs=runner.size(100, quick=6),
+        runs=runner.size(50, quick=6),
         regime=REGIMES,
         clock=METHODS,
         accuracy=accuracies,

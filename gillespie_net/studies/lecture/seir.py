@@ -18,7 +18,7 @@ DAYS_APART = 20
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, years, runs = runner.size((2_000_000, 60, 12), quick=(600_000, 21, 5))
+    n, years, runs = runner.size((1_000_000, 60, 8), quick=(600_000, 21, 5))
     report.chapter(
         "SEIR with births and deaths",
         "Now the infected are first exposed (E), and infectious only after a latent period. People "

@@ -54,7 +54,7 @@ def course(report: Report, runner: Runner) -> None:
 
 
 def final_size(report: Report, runner: Runner) -> None:
-    n, runs = runner.size((50_000, 80), quick=(6000, 40))
+    n, runs = runner.size((50_000, 40), quick=(6000, 40))
     report.chapter(
         "The final size",
         "An epidemic ends for lack of cases, not of susceptible people. The share z that it "

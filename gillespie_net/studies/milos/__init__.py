@@ -16,8 +16,8 @@ DIFFERENCES = (
     "fit 0.18% and 0.13%.",
     "He finds a peak under 10% for model 2 at k = 0.1. The rules as we read them give about 25% "
     "on the public network.",
-    "His cheapest stays are 35, 20 and 15 steps. On the public network the rules give 35, 15 and "
-    "10, the same as the stays with the least quarantine.",
+    "His cheapest stays are 35, 20 and 15 steps. On the public network the rules give 30 or 35 "
+    "(which cost almost the same), 15 and 10. Those are also the stays with the least quarantine.",
     "The text leaves open who exactly is in a ring. We take the susceptible nodes two steps from "
     "an acting case that are not next to any case. Other readings miss his results by a factor of "
     "about 100.",

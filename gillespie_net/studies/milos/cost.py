@@ -29,7 +29,8 @@ def write(report: Report, main: Experiment) -> None:
     stays = main.runner.size((5, 10, 15, 20, 35, 50), quick=(5, 15, 35, 50))
     factors = main.runner.size((0.2, 0.4, 0.7, 1.0), quick=(0.4, 1.0))
     recoveries = main.runner.size(RECOVERIES, quick=(0.3,))
-    surfaces(report, priced(main.grid(main.some, q=recoveries, stay=stays, k=factors)))
+    runs = max(main.some // 2, 2)
+    surfaces(report, priced(main.grid(runs, q=recoveries, stay=stays, k=factors)))
     best_stays(report, main)
 
 
@@ -41,7 +42,8 @@ def surfaces(report: Report, runs: Runs) -> None:
     table = runs.summary(*MEASURES)
     for figure, (measure, name) in zip(("5.11", "5.12", "5.13"), MEASURES.items(), strict=True):
         caption = (
-            f"After his figure {figure}: the {name} under model 2. The star is on the least mean."
+            f"After his figure {figure}: the {name} under model 2, as the mean of {table.runs[0]} "
+            "runs. The star is on the least."
         )
         with report.figure(caption, **({"cost": table} if measure == "cost" else {})) as panel:
             for q, clock in product(table.q.unique(), CLOCKS):
@@ -85,7 +87,7 @@ def best_stays(report: Report, main: Experiment) -> None:
         report.value(quantity, "figure 5.11", printed, partial(size, stay), share=True)
     for measure, figure in (("quarantine_time", "figure 5.12"), ("cost", "figure 5.13")):
         for q, stay in MILOS_BEST_STAYS[measure].items():
-            quantity = f"Stay with the least {MEASURES[measure]}, q = {q}"
+            quantity = f"Stay with the least {MEASURES[measure]}, k = 1, q = {q}"
             report.value(quantity, figure, stay, partial(best, measure, q))
 
     ends = runs + priced(main.grid(main.some, q=RECOVERIES, stay=[2], k=[1]))

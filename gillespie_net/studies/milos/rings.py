@@ -30,7 +30,7 @@ def write(report: Report, main: Experiment) -> None:
         "The continuous-time twin turns p and q into the rates −ln(1 − p) and −ln(1 − q), and "
         "still draws the rings once per unit of time. In steps the disease moves at most one edge "
         "between two rounds of quarantine. In continuous time it can move several.",
-        f"Miloš made 100 runs for each point. Our numbers for his claims rest on {main.many} runs. "
+        f"Miloš made 100 runs for most points. Our tests of his claims rest on {main.many} runs. "
         f"A point of a curve rests on {main.few} or {main.some}. All points share their luck, so a "
         "curve can be smooth and still lie too high or too low.",
     )
@@ -64,12 +64,9 @@ def courses(report: Report, main: Experiment) -> None:
             ax = panel(f"{drawing.clock_name(clock)}, {policy}", percent="y")
             end = np.ceil(run.duration) + 1
             times = np.arange(end) if clock == "steps" else np.linspace(0, end, 300)
-            gn.plot.curves(run, times=times, share=True, ax=ax)
-            if run.final_size < LOCAL:
-                ax.set_ylim(0, 2 * run.peak)
-                ax.set_title(
-                    f"{ax.get_title('left')}, enlarged", loc="left", size=10, weight="bold"
-                )
+            gn.plot.curves(
+                run, compartments=("I", "R") if k == 1 else None, times=times, share=True, ax=ax
+            )
     caption = (
         "The load that he proposes in chapter 6, for the last two runs above: the cases, their "
         "susceptible neighbours whom the ring shuts in, and the ring, at equal prices."

@@ -74,7 +74,8 @@ def write(report: Report, populations: list[Population]) -> None:
         )
     ]
     headers = {"statistic": "Statistic", "published": "Published", "ours": f"Ours, {main.name}"}
-    report.table("main_network", "The further numbers of his section 4.1.", rows, headers)
+    caption = "From his section 4.1. Our betweenness is sampled, which lowers its correlation."
+    report.table("main_network", caption, rows, headers)
 
 
 def exponent(network: gn.Network) -> float | None:

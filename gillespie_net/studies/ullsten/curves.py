@@ -18,7 +18,7 @@ Grid = Callable[..., Runs]
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, first, runs = runner.size((20_000, 20, 6), quick=(2000, 10, 4))
+    n, first, runs = runner.size((20_000, 20, 5), quick=(2000, 10, 4))
     chances = runner.size(
         (0.005, 0.01, 0.02, 0.03, 0.04, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3),
         quick=(0.005, 0.02, 0.06, 0.1, 0.15, 0.3),

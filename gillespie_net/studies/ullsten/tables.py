@@ -17,7 +17,7 @@ SEVERE = (4, 5, 6)
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, first, runs = runner.size((100_000, 20, 12), quick=(4000, 12, 5))
+    n, first, runs = runner.size((100_000, 20, 8), quick=(4000, 12, 5))
     report.chapter(
         "The five types in four settings",
         f"Each of our numbers is the mean of {runs} runs from {first} first cases, each on a new "
@@ -72,7 +72,7 @@ def sizes(report: Report, found: Runs, table: int, caption: str) -> None:
 
 
 def outbreaks(report: Report, runner: Runner) -> None:
-    n, runs = runner.size((4000, 400), quick=(400, 40))
+    n, runs = runner.size((4000, 200), quick=(400, 40))
     report.text(
         "His tables also give R* and the chance that one case starts an epidemic, both from a "
         f"branching process. We calculate them again, and count how many of {runs} outbreaks reach "
