@@ -162,13 +162,13 @@ class Scenario:
     def _check_mixing(self, kind: str) -> None:
         if getattr(self.clock, "rule", None) == "node":
             raise InputError(
-                f"rule='node' needs fixed neighbours, and a {kind} population has none. "
+                f"rule='node' needs fixed neighbours, and the {kind} population has none. "
                 "Use rule='edge', or a network with edges."
             )
         delay = self.model.transmission_delay
         if delay is not None and math.isfinite(delay._longest):
             raise InputError(
-                f"transmission_delay={delay!r} has a last moment, at which a case in a {kind} "
+                f"transmission_delay={delay!r} has a last moment, at which a case in the {kind} "
                 "population would contact everyone. Give a law without one, such as gn.Gamma."
             )
 

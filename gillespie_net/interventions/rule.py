@@ -85,7 +85,7 @@ class Quarantine:
     def _check(self, network: Network) -> None:
         if network._mixing is not None and (self.contacts or self.ring):
             raise InputError(
-                f"A {network._mixing.kind} population has no fixed contacts to send to "
+                f"The {network._mixing.kind} population has no fixed contacts to send to "
                 "quarantine. Use gn.quarantine.isolate, or a network with edges."
             )
         for layer in self.contacts if isinstance(self.contacts, Mapping) else ():

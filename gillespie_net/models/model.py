@@ -7,7 +7,7 @@ from typing import Any, NoReturn, Self
 from .. import _checks
 from .._checks import InputError
 from .._frozen import FrozenDict, freeze
-from .laws import Exponential, Fixed, Law, as_law, never_ends
+from .laws import Exponential, Fixed, Law, ScipyLaw, as_law, never_ends
 from .node_factors import as_factors
 from .transitions import Infection, Progression
 
@@ -124,7 +124,8 @@ class Model:
         return 1 / pace if pace else exits[0].after.mean
 
     def __repr__(self) -> str:
-        given = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
+        shown = {k: ScipyLaw(v) if hasattr(v, "isf") else v for k, v in self.parameters.items()}
+        given = ", ".join(f"{name}={value!r}" for name, value in shown.items())
         per_step = ".per_step" if self.is_per_step and type(self) is not Model else ""
         return f"{type(self).__name__}{per_step}({given})"
 

@@ -31,6 +31,11 @@ def test_an_argument_displaces_its_alternative():
     assert per_step.mean_infectious_period == 4
 
 
+def test_a_scipy_law_is_shown_as_it_was_written():
+    model = gn.SIR(beta=1, infectious_period=stats.gamma(2, scale=3))
+    assert repr(model) == "SIR(beta=1, infectious_period=scipy.stats.gamma(2, scale=3))"
+
+
 def test_which_compartments_count_as_infected():
     assert gn.MSEIRS(beta=1, delta=1, sigma=1, gamma=1, omega=1).infected == ("E", "I")
     sars = gn.SEIQJRD(beta=1, k=1, sigma=1, gamma1=1, gamma2=1, delta=1, ell=0.2)
