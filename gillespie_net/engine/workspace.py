@@ -149,7 +149,7 @@ class _CompileNotice(numba_events.Listener):
 
 
 def _advance(*arguments: Any) -> int:
-    if advance.signatures:  # type: ignore[attr-defined]
+    if advance.overloads:  # type: ignore[attr-defined]
         return advance(*arguments)
     with _lock, numba_events.install_listener("numba:compile", _CompileNotice()):
         return advance(*arguments)
