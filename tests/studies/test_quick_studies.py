@@ -97,7 +97,7 @@ def test_ullsten(tmp_path):
     ):
         for (_, row), size in zip(table.iterrows(), sizes, strict=True):
             assert_near(row, f"size_{clock}", size, slack=1 / 4000)
-    assert verdicts(tables, "With p above 17%")[1] == "no"
+    assert verdicts(tables, "with p above 17%")[1] == "no"
     assert tables["published"].ours.iloc[-1] == pytest.approx(0.1695687, rel=1e-5)
 
 

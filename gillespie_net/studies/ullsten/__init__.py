@@ -13,7 +13,8 @@ DIFFERENCES = (
     "Ours start from several cases, so that no epidemic dies out by chance. That matters only at "
     "R* = 1 (type 2 in table 3), where the size of the outbreak grows with the first cases.",
     "His formula for type 4 tosses one coin for each household. In the simulation each case "
-    "tosses its own, so R* and the outbreak probability are approximate for that type.",
+    "tosses its own, so R* and the outbreak probability are approximate for that type. Its "
+    "epidemics begin well above R* = 1.",
     "A daily chance of 1 has no rate in continuous time, so p = 0.99 stands for his p = 1.",
 )
 

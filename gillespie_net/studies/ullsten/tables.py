@@ -21,7 +21,7 @@ def write(report: Report, runner: Runner) -> None:
     report.chapter(
         "The five types in four settings",
         f"Each of our numbers is the mean of {runs} runs from {first} first cases, each on a new "
-        f"network of {n:,} people. Ullsten has 100,000. The final size is the share that is ever "
+        f"network of {n:,} people (his has 100,000). The final size is the share that is ever "
         "infected, and absence is the days per person spent infectious or in quarantine.",
         "The thesis leaves open how to calculate the final size once healthy people are "
         "quarantined. A chain that follows the states of a household from day to day does it for "
@@ -120,7 +120,7 @@ def findings(report: Report, found: Runs) -> None:
         lambda k: every(less(k, t, a, b) for t in ULLSTEN for a in (2, 3) for b in (0, 1, 4)),
     )
     report.finding(
-        "With p above 17%, household quarantine (type 2) beats tracing (type 3).",
+        "In all four settings, with p above 17%, household quarantine (type 2) beats type 3.",
         "tables 3 to 6",
         lambda k: every(less(k, table, 2, 3) for table in ULLSTEN),
     )
