@@ -132,7 +132,8 @@ def bombay(report: Report, runner: Runner) -> None:
         "notes' example is 890 sech²(0.2t − 3.4), the classic fit to the weekly deaths from plague "
         f"in Bombay. It approximates an SIR epidemic from one case among {n:,.0f} people with R_0 "
         f"= {solved.r0:.2f}. So close to 1, chance matters: of {len(runs):,} simulated outbreaks "
-        f"{len(major)} took off, and we compare those. Each is shifted to the curve's peak.",
+        f"{len(major)} took off, and we compare those. Each is shifted to the curve's peak. "
+        "Chance also lifts a run's worst week above the smooth curve.",
     )
     middle = curve.phase / curve.pace
     removed = [runs.replay(run).counts(weeks)["R"].to_numpy() for run in major.index]
