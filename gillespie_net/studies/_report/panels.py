@@ -13,7 +13,7 @@ from ...plot import COLOURS
 
 # In inches. Fixed margins line the panels up, and save measuring each of them.
 _WIDTH, _PLOT_HEIGHT = 4.6, 2.3
-_LEFT, _RIGHT, _TOP, _BOTTOM, _LEGEND_ROW = 0.78, 0.2, 0.32, 0.52, 0.2
+_LEFT, _RIGHT, _TOP, _BOTTOM, _LEGEND_ROW = 0.9, 0.2, 0.32, 0.52, 0.2
 _LEGEND_LETTERS = 60
 
 
