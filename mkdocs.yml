@@ -101,6 +101,7 @@ nav:
       - background/performance.md
       - contributing.md
   - Studies:
+      - Overview: studies/index.md
       - studies/lie.md
       - studies/ullsten.md
       - studies/milos.md
