@@ -10,7 +10,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
 from .._jit import F, compiled
-from .parts import PART_OPTIONS
+from .parts import part_options
 
 # The kernel allocates nothing, so numba's reference counting is switched off. It would cost an
 # atomic instruction for each array in each call.
@@ -24,12 +24,12 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A function that is compiled into each of its callers."""
-    return register_jitable(forceinline=True, **PART_OPTIONS, **_OPTIONS)(function)
+    return register_jitable(**part_options(inline=True), **_OPTIONS)(function)
 
 
 def subroutine(function: F) -> F:
     """A function off the common path, which is compiled once and called."""
-    return register_jitable(**PART_OPTIONS, **_OPTIONS)(function)
+    return register_jitable(**part_options(inline=False), **_OPTIONS)(function)
 
 
 # Ids are stored in narrow types, and widened so that each function is compiled for one type only.

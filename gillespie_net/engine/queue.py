@@ -93,11 +93,7 @@ def push(queue: Queue, event: Event) -> None:
     """Add an event that is no earlier than the last one taken."""
     who = (signed(event.source) << 32) | event.node
     what = (signed(event.detail) << 32) | (event.tag << 16) | (event.channel << 8) | event.kind
-    queue.head.held += 1
-    if event.time <= queue.front.span.until:
-        _push_to_front(queue, event.time, who, what)
-    else:
-        _file(queue, event.time, who, what)
+    _add(queue, event.time, who, what)
 
 
 @inline
@@ -128,6 +124,15 @@ def clear(queue: Queue) -> None:
         _mark_empty(queue, _lowest_bucket(queue))
     head.held, head.chunks_used, head.floor, head.spare_chunk = 0, 0, 0.0, -1
     span.start, span.end, span.until = 0, 0, -1.0
+
+
+@subroutine
+def _add(queue: Queue, time: float, who: int, what: int) -> None:
+    queue.head.held += 1
+    if time <= queue.front.span.until:
+        _push_to_front(queue, time, who, what)
+    else:
+        _file(queue, time, who, what)
 
 
 @inline

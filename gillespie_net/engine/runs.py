@@ -15,7 +15,7 @@ from .._event_log import EventLog
 from .._random import Rng, as_seed
 from ..interventions import Immunisation
 from ..models import SI
-from ..networks import Network
+from ..networks import Network, well_mixed
 from ..results import MEASURES, Result, count_columns
 from ..scenario import Scenario
 from .jobs import check_events, make_job, read_log, read_measures
@@ -111,7 +111,7 @@ def run_many(
 
 def warm_up() -> None:
     """Compile the kernel, or load it from the cache."""
-    simulate(Scenario(Network.from_edges([(0, 1)]), SI(beta=1)), rng=0, progress=False)
+    simulate(Scenario(well_mixed(2), SI(beta=1)), rng=0, progress=False)
 
 
 def check_scenario(scenario: Any) -> None:

@@ -85,6 +85,11 @@ def length_at(laws: Laws, law: Record, hazard: float) -> float:
         return hazard * law.scale
     if law.kind == FIXED:
         return law.scale
+    return _look_up(laws, law, hazard)
+
+
+@subroutine
+def _look_up(laws: Laws, law: Record, hazard: float) -> float:
     hazard = min(max(hazard, LEAST_HAZARD), _TOP_HAZARD)
     cell = (bits_of(hazard) >> CELL_SHIFT) - FIRST_CELL
     low, high = laws.guide[law.table, cell], laws.guide[law.table, cell + 1]

@@ -1,5 +1,6 @@
 """The memory that runs are done in, and the calls to the kernel."""
 
+import gc
 import sys
 import threading
 import weakref
@@ -152,4 +153,11 @@ def _advance(*arguments: Any) -> int:
     if advance.overloads:  # type: ignore[attr-defined]
         return advance(*arguments)
     with _lock, numba_events.install_listener("numba:compile", _CompileNotice()):
-        return advance(*arguments)
+        # Compiling makes millions of objects, and searching them for garbage takes seconds.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return advance(*arguments)
+        finally:
+            if was_collecting:
+                gc.enable()
