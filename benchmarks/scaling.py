@@ -18,7 +18,7 @@ def draw(path: Path) -> None:
     times: dict[str, dict[int, float]] = {"EoN": {}, "gillespie-net": {}, "one search": {}}
     for n in _SIZES:
         run = one_run(gn.Scenario(hubs(n), SIR, initial=10))
-        both = least_times(run, search(hubs(n)), repeats=9 if n < 10**7 else 2)
+        both = least_times(run, search(hubs(n)), repeats=5 if n < 10**7 else 1)
         times["gillespie-net"][n], times["one search"][n] = both
         if n <= _LARGEST_FOR_EON:
             (times["EoN"][n],) = least_times(peers.eon_sir(hubs(n), 0.3, 1), repeats=2)

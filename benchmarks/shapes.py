@@ -54,7 +54,7 @@ _SIZES = (100_000, 1_000_000)
 def measure() -> list[Row]:
     rows = []
     for name, make in _SHAPES.items():
-        small, large = least_times(*(_task(make(n)) for n in _SIZES), repeats=3)
+        small, large = least_times(*(_task(make(n)) for n in _SIZES), repeats=2)
         # Quadratic would be 100 ×. More than 10 × comes from falling out of the cache.
         result = f"{large / small:.0f} × for ten times the size ({seconds(large)})"
         rows.append((name, result, target("under 30 ×", large < 30 * small)))

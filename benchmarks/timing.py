@@ -15,13 +15,17 @@ Row = tuple[str, str, str]
 
 
 def least_times(*tasks: Callable[[], Any], repeats: int) -> list[float]:
-    """The least CPU seconds of each task. They take turns, so they meet the same machine."""
+    """The least CPU seconds of each task.
+
+    They take turns, so that they meet the same machine. With several tasks, each goes twice in a
+    row, so that none is timed only on a cache that another has emptied.
+    """
     best = [float("inf")] * len(tasks)
     gc.collect()
     for _ in range(repeats):
-        for place, task in enumerate(tasks):
+        for place in sorted([*range(len(tasks))] * min(len(tasks), 2)):
             start = time.process_time()
-            task()
+            tasks[place]()
             best[place] = min(best[place], time.process_time() - start)
     return best
 
