@@ -1,8 +1,8 @@
 """Quicker compiling for functions that are only ever linked into a kernel.
 
 numba optimises each function together with all that it calls, makes machine code of that, and does
-both again for each caller. Leaving this to the kernel more than halves the time to compile. It reaches into
-numba, so a release that it has not been tried with compiles in the usual way.
+both again for each caller. Leaving this to the kernel saves much of the time to compile. It reaches
+into numba, so a release that it has not been tried with compiles in the usual way.
 """
 
 from typing import Any
