@@ -9,14 +9,14 @@ run: $(VENV)/has-package
 		--initial 10 --runs 200 --seed 1 --dt 0.5 --both-clocks --plot outbreak.png
 
 test: $(VENV)/has-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 test-lowest:
 	$(PYTHON) -m venv .venv-lowest
 	.venv-lowest/bin/python -m pip install --quiet uv
 	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest/bin/python \
 		--resolution lowest-direct --editable ".[test]"
-	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

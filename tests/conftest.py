@@ -24,3 +24,8 @@ def data():
     if not folder:
         pytest.skip("GILLESPIE_NET_DATA is not set")
     return Path(folder)
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of packing, and each worker must give a test the same name."""
+    return argname if isinstance(val, bytes) else None

@@ -26,12 +26,12 @@ def periods(law, n, clock=None):
     return events["time"][events["new"] == "R"].to_numpy()
 
 
-@pytest.mark.parametrize(("law", "known"), LAWS, ids=repr)
+@pytest.mark.parametrize(("law", "known"), LAWS)
 def test_waits_follow_their_law(law, known):
     assert stats.kstest(periods(law, 100_000), known.cdf).pvalue > 1e-3
 
 
-@pytest.mark.parametrize(("law", "known"), LAWS[1:], ids=repr)
+@pytest.mark.parametrize(("law", "known"), LAWS[1:])
 def test_tables_are_right_to_ten_digits(law, known):
     _, pieces = tabulate(as_law("law", law))
     hazards = np.exp(np.random.default_rng(1).uniform(np.log(1e-6), np.log(12), 5000))
