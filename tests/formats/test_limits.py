@@ -23,7 +23,7 @@ CAPPED = """
 import json, resource, sys
 import openpyxl, pandas
 import gillespie_net as gn
-gn.read_network
+gn.read_network, gn.Network.from_edges([(0, 1)])  # loads numba, and the BLAS that it asks for
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 768 * 2**20,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
