@@ -173,6 +173,16 @@ class Scenario:
             )
 
 
+def as_scenario(scenario: Any) -> Scenario:
+    """`scenario`, if it is one that comes to an end."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"scenario={scenario!r} is not a scenario. Give gn.Scenario(network, model)."
+        )
+    scenario._check_ends()
+    return scenario
+
+
 def _as_interventions(given: Any) -> tuple[Intervention, ...]:
     items = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     for item in items:

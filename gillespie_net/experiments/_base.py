@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from .. import _checks
-from .._checks import InputError
 from .._limits import check_limit
 from ..scenario import Scenario
 
@@ -124,16 +123,6 @@ def aligned(rows: list[list[str]]) -> list[str]:
     """Rows of text as lines with their columns lined up."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
-def as_scenario(scenario: Any) -> Scenario:
-    """`scenario`, if it is one that comes to an end."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"scenario={scenario!r} is not a scenario. Give gn.Scenario(network, model)."
-        )
-    scenario._check_ends()
-    return scenario
 
 
 def as_runs(runs: Any, *, least: int = 1, sets: int = 1) -> int:

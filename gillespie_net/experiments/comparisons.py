@@ -14,9 +14,9 @@ from .. import _checks
 from .._checks import InputError
 from .._random import Rng, as_seed, run_seeds
 from ..clocks import Clock, Continuous, Discrete
-from ..scenario import Scenario
+from ..scenario import Scenario, as_scenario
 from . import _bias, _statistics, _verdict
-from ._base import Findings, aligned, as_runs, as_scenario, warn
+from ._base import Findings, aligned, as_runs, warn
 from ._bias import COMPARED, Paired
 from ._execution import Job, Runner
 from ._runs import RunSet, as_arrays

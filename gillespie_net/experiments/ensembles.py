@@ -17,9 +17,9 @@ from .._limits import check_limit
 from .._random import Rng, as_seed, run_seeds
 from ..clocks import Discrete
 from ..results import MEASURES, Result, count_columns
-from ..scenario import Scenario
+from ..scenario import Scenario, as_scenario
 from . import _statistics
-from ._base import Findings, aligned, as_runs, as_scenario, warn
+from ._base import Findings, aligned, as_runs, warn
 from ._execution import Job, Runner
 from ._runs import RunSet, as_arrays
 from ._statistics import Estimate, Floats, mean_of

@@ -18,9 +18,9 @@ from .._files import writable
 from .._random import Rng, as_seed, run_seeds
 from ..networks import Network, Recipe
 from ..results import MEASURES, Result, count_columns
-from ..scenario import Scenario
+from ..scenario import Scenario, as_scenario
 from . import _grid, _statistics
-from ._base import Findings, Path, aligned, as_runs, as_scenario, warn
+from ._base import Findings, Path, aligned, as_runs, warn
 from ._checkpoints import Checkpoints
 from ._execution import Job, Runner
 from ._grid import Point

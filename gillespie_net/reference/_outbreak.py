@@ -15,13 +15,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .. import _initial
-from .._checks import InputError
 from .._event_log import EventLog
 from .._random import Rng, as_seed
 from ..interventions import Immunisation
 from ..models.model import IMMUNISED, QUARANTINED
 from ..results import Result, count_columns, name_index, node_states
-from ..scenario import Scenario
+from ..scenario import Scenario, as_scenario
 from ._instants import Instants
 from ._measures import Row, measure
 from ._policies import Policies
@@ -80,9 +79,7 @@ class Outbreak(ABC):
     """One run of a scenario, which goes on a step at a time."""
 
     def __init__(self, scenario: Scenario, *, rng: Rng = None) -> None:
-        if not isinstance(scenario, Scenario):
-            raise InputError(f"{scenario!r} is not a scenario. Give gn.Scenario(network, model).")
-        scenario._check_ends()
+        scenario = as_scenario(scenario)
         self._scenario, self._model, self._seed = scenario, scenario.model, as_seed(rng)
         self._network = scenario._network_for(self._seed)
         self._rules = rules_of(scenario, self._network)
