@@ -1,7 +1,7 @@
 from . import experiments, networks, plot, reference, storage, studies, theory
-from ._checks import InputError
-from ._limits import limits
-from ._version import __version__
+from ._support.checks import InputError
+from ._support.limits import limits
+from ._support.version import __version__
 from .clocks import Continuous, Discrete
 from .engine import Simulation, simulate
 from .experiments import compare, ensemble, estimate_threshold, load, sweep

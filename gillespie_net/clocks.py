@@ -1,13 +1,12 @@
 """The two clocks."""
 
-import math
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks
+from ._support import checks
 
 _MAPPINGS = ("hazard", "linear", "matched")
 
@@ -27,7 +26,7 @@ class Continuous:
     mapping: str = "hazard"
 
     def __post_init__(self) -> None:
-        _checks.one_of("mapping", self.mapping, _MAPPINGS)
+        checks.one_of("mapping", self.mapping, _MAPPINGS)
 
 
 @dataclass(frozen=True)
@@ -49,23 +48,36 @@ class Discrete:
     mapping: str = "hazard"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "dt", _checks.number("dt", self.dt, positive=True))
-        _checks.one_of("rule", self.rule, ("edge", "node"))
-        _checks.one_of("mapping", self.mapping, _MAPPINGS)
-
-    def _times(self, steps: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The times of these steps. Step 3 of 0.1 is at 0.3, not at 0.30000000000000004."""
-        top, bottom = Decimal(repr(self.dt)).as_integer_ratio()
-        return steps * top / bottom if bottom < 2**53 and top < 2**20 else steps * self.dt
-
-    def _steps_up(self, t: float) -> float:
-        """The first step at or after time `t`."""
-        return t if math.isinf(t) else float(math.ceil(t / self.dt * (1 - SAME_TIME)))
-
-    def _steps_down(self, t: float) -> float:
-        """The last step at or before time `t`."""
-        steps = t / self.dt * (1 + SAME_TIME)
-        return steps if math.isinf(steps) else float(math.floor(steps))
+        object.__setattr__(self, "dt", checks.number("dt", self.dt, positive=True))
+        checks.one_of("rule", self.rule, ("edge", "node"))
+        checks.one_of("mapping", self.mapping, _MAPPINGS)
 
 
 Clock = Continuous | Discrete
+
+# The engines count time in ticks: in steps under the discrete clock, and as it is otherwise.
+
+
+def unit_of(clock: Clock) -> float:
+    """The length of a tick."""
+    return clock.dt if isinstance(clock, Discrete) else 1.0
+
+
+def is_per_node(clock: Clock) -> bool:
+    return isinstance(clock, Discrete) and clock.rule == "node"
+
+
+def first_tick(clock: Clock, t: float) -> float:
+    """The first moment of the clock at or after time `t`."""
+    return float(np.ceil(t / clock.dt * (1 - SAME_TIME))) if isinstance(clock, Discrete) else t
+
+
+def last_tick(clock: Clock, t: float) -> float:
+    """The last moment of the clock at or before time `t`."""
+    return float(np.floor(t / clock.dt * (1 + SAME_TIME))) if isinstance(clock, Discrete) else t
+
+
+def times_of(clock: Clock, ticks: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The times of these ticks. Step 3 of 0.1 is at 0.3, not at 0.30000000000000004."""
+    top, bottom = Decimal(repr(unit_of(clock))).as_integer_ratio()
+    return ticks * top / bottom if bottom < 2**53 and top < 2**20 else ticks * unit_of(clock)

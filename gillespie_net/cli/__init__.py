@@ -5,13 +5,13 @@ Each command is a module here. So that `--help` is quick, they import the librar
 
 import click
 
-from .._version import __version__
-from ._compare import compare
-from ._info import info
-from ._reproduce import reproduce
-from ._run import run
-from ._sweep import sweep
-from ._threshold import threshold
+from .._support.version import __version__
+from .commands.compare import compare
+from .commands.info import info
+from .commands.reproduce import reproduce
+from .commands.run import run
+from .commands.sweep import sweep
+from .commands.threshold import threshold
 
 __all__ = ["main"]
 

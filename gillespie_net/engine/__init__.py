@@ -3,7 +3,7 @@
 Only `simulate` and `Simulation` are public. The other names serve `experiments`.
 """
 
-from .measures import STOP_REASONS as STOP_REASONS
+from .kernel.measures import STOP_REASONS as STOP_REASONS
 from .runs import Runs as Runs
 from .runs import run_many as run_many
 from .runs import simulate

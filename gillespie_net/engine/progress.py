@@ -3,8 +3,9 @@
 import time
 from typing import Any, Self
 
+from ..clocks import unit_of
 from ..scenario import Scenario
-from .layout import Record
+from .kernel.layout import Record
 
 _SECONDS_BEFORE_BAR = 2.0
 
@@ -41,5 +42,5 @@ class RunProgress:
                 disable=False if self._wanted else None,
                 leave=False,
             )
-        now = float(tally["time"]) * getattr(self._scenario.clock, "dt", 1.0)
+        now = float(tally["time"]) * unit_of(self._scenario.clock)
         self._bar.update(max(now - self._bar.n, 0))

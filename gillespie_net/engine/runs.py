@@ -10,18 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import InputError
-from .._event_log import EventLog
-from .._random import Rng, as_seed
-from ..interventions import Immunisation
+from .._support.seeds import Rng, as_seed
 from ..models import SI
 from ..networks import Network, well_mixed
-from ..results import MEASURES, Result, count_columns
+from ..results import MEASURES, Result
+from ..results.event_log import EventLog
+from ..results.result import count_columns
 from ..scenario import Scenario
-from .jobs import check_events, make_job, read_log, read_measures
-from .layout import Array, Job, Plan
-from .measures import STOP_REASONS
-from .plan import make_plan
+from ..scenario.resolved import Resolved, as_scenario
+from .kernel.layout import Array, Job, Plan
+from .kernel.measures import STOP_REASONS
+from .lowering.jobs import check_events, make_job, read_log, read_measures
+from .lowering.plan import make_plan
 from .progress import RunProgress
 from .workspace import borrowed, copy_array
 
@@ -40,10 +40,9 @@ def simulate(scenario: Scenario, *, rng: Rng = None, progress: bool | None = Non
             luck, also across clocks and policies.
         progress: Whether a long run shows a progress bar. By default it does in a terminal.
     """
-    check_scenario(scenario)
-    scenario._check_ends()
+    as_scenario(scenario)
     seed = as_seed(rng)
-    network = scenario._network_for(seed)
+    network = Resolved(scenario, seed).network
     job, chunks = _record(scenario, network, seed, _MOST_EVENTS_KEPT, progress)
     if chunks is None:
         return make_result(
@@ -72,9 +71,9 @@ def run_many(
 
     Once `stop` is set, only the runs that are finished by then are returned.
     """
-    scenario._check_ends()
+    as_scenario(scenario)
     grid = () if times is None else times
-    columns = [scenario._states.index(name) for name in count_columns(scenario)]
+    columns = [Resolved(scenario).states.index(name) for name in count_columns(scenario)]
     parts = [
         Runs(
             np.empty((0, len(MEASURES))),
@@ -84,10 +83,10 @@ def run_many(
         )
     ]
     # The kernel goes from run to run by itself, unless Python has to prepare each.
-    alike = isinstance(scenario.network, Network) and not scenario._of_kind(Immunisation)
+    alike = isinstance(scenario.network, Network) and not Resolved(scenario).immunisations
     block = max(len(seeds), 1) if alike else 1
     for first in range(0, len(seeds), block):
-        network = scenario._network_for(int(seeds[first]))
+        network = Resolved(scenario, int(seeds[first])).network
         plan, job = (
             _plan(scenario, network),
             make_job(scenario, network, seeds[first:][:block], grid),
@@ -112,13 +111,6 @@ def run_many(
 def warm_up() -> None:
     """Compile the kernel, or load it from the cache."""
     simulate(Scenario(well_mixed(2), SI(beta=1)), rng=0, progress=False)
-
-
-def check_scenario(scenario: Any) -> None:
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"scenario={scenario!r} is not a Scenario. Give gn.Scenario(network, model, ...)."
-        )
 
 
 def make_result(scenario: Scenario, network: Network, job: Job, events: Any) -> Result:

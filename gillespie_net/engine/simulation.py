@@ -10,19 +10,21 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from .. import _checks
-from .._checks import InputError
-from .._random import Rng, as_seed
-from ..clocks import SAME_TIME
+from .._support import checks
+from .._support.checks import InputError
+from .._support.seeds import Rng, as_seed
+from ..clocks import SAME_TIME, last_tick, unit_of
 from ..interventions import Quarantine
 from ..models.model import IMMUNISED, QUARANTINED
 from ..networks import Network
-from ..results import Result, count_columns, name_index, node_states
+from ..results import Result
+from ..results.result import count_columns, name_index, node_states
 from ..scenario import Scenario
-from .jobs import check_events, make_job, make_orders, read_log
-from .layout import ACTION, IMMUNISATION, Array
-from .plan import last_tick, make_plan
-from .runs import check_scenario, make_result
+from ..scenario.resolved import Resolved, as_scenario
+from .kernel.layout import ACTION, IMMUNISATION, Array
+from .lowering.jobs import check_events, make_job, make_orders, read_log
+from .lowering.plan import make_plan
+from .runs import make_result
 from .workspace import Workspace, copy_array
 
 if TYPE_CHECKING:
@@ -41,9 +43,8 @@ class Simulation:
     """
 
     def __init__(self, scenario: Scenario, *, rng: Rng = None) -> None:
-        check_scenario(scenario)
         seed = as_seed(rng)
-        self._scenario, self._network = scenario, scenario._network_for(seed)
+        self._scenario, self._network = scenario, Resolved(scenario, seed).network
         self._steering = Quarantine(duration=0)
         self._plan = make_plan(scenario, self._network, steering=self._steering)
         self._job = make_job(scenario, self._network, [seed])
@@ -75,14 +76,14 @@ class Simulation:
 
     def run_until(self, t: float) -> Self:
         """Handle all events up to and including time `t`, or `t_max` if that is earlier."""
-        t = _checks.number("t", t, infinite=True)
+        t = checks.number("t", t, infinite=True)
         if t < self._time * (1 - SAME_TIME):
             raise InputError(
                 f"t={t:g} is before the time {self._time:g} that has been reached. "
                 "To come back to a time, keep a .copy() of the simulation at it."
             )
         if math.isinf(t):
-            self._scenario._check_ends()
+            as_scenario(self._scenario)
         self._target = min(max(t, self._time), self._scenario.t_max)
         self._work(last_tick(self._scenario.clock, self._target))
         return self
@@ -91,7 +92,7 @@ class Simulation:
         """The head counts now, with the same names as in `Result.counts`."""
         import pandas as pd
 
-        run, states = self._space.run, self._scenario._states
+        run, states = self._space.run, Resolved(self._scenario).states
         heads = dict(zip(states, [*run.counts, 0, run.tally["quarantined"]], strict=True))
         names = count_columns(self._scenario, [states.index(name) for name in self._used])
         return pd.Series({name: int(heads[name]) for name in names}, name=self._time)
@@ -104,8 +105,8 @@ class Simulation:
 
     def nodes(self, compartment: str) -> list[Any]:
         """The names of the nodes that are now in a compartment, "immunised" or "quarantined"."""
-        states, nodes = self._scenario._states, self._space.run.nodes
-        _checks.one_of("compartment", compartment, (*states[:-2], QUARANTINED))
+        states, nodes = Resolved(self._scenario).states, self._space.run.nodes
+        checks.one_of("compartment", compartment, (*states[:-2], QUARANTINED))
         if compartment == QUARANTINED:
             chosen = nodes["quarantined"]
         else:
@@ -151,7 +152,7 @@ class Simulation:
 
         The simulation itself stays where it is, and can still be steered.
         """
-        self._scenario._check_ends()
+        as_scenario(self._scenario)
         ahead = self.copy()
         ahead._work(None)
         events = functools.partial(read_log, self._scenario, ahead._chunks)
@@ -176,7 +177,7 @@ class Simulation:
         return self
 
     def _work(self, pause_at: float | None) -> None:
-        tally, unit = self._space.run.tally, getattr(self._scenario.clock, "dt", 1.0)
+        tally, unit = self._space.run.tally, unit_of(self._scenario.clock)
         for chunk in self._space.work(self._plan, self._job, pause_at=pause_at):
             if len(chunk):
                 self._chunks.append(copy_array(chunk))

@@ -12,11 +12,11 @@ import numpy as np
 from numba.core import event as numba_events
 
 from ..networks import Network
-from . import layout
-from .layout import NEVER, Array, Job, Plan, Run
-from .lifecycle import move_events
-from .loop import CHUNK, DONE, QUEUE_FULL, advance
-from .queue import copy_queue, make_queue
+from .kernel import layout
+from .kernel.layout import NEVER, Array, Job, Plan, Run
+from .kernel.lifecycle import move_events
+from .kernel.loop import CHUNK, DONE, QUEUE_FULL, advance
+from .kernel.queue.radix import copy_queue, make_queue
 
 
 class _Shape(NamedTuple):

@@ -1,10 +1,10 @@
 """Many runs: ensembles, sweeps, comparisons of clocks and estimates of the threshold."""
 
-from ._base import ExperimentWarning
-from ._statistics import Estimate
+from .base import ExperimentWarning
 from .comparisons import Comparison, compare
 from .ensembles import Ensemble, ensemble
 from .loading import load
+from .statistics import Estimate
 from .sweeps import Sweep, sweep
 from .thresholds import ThresholdEstimate, estimate_threshold
 

@@ -10,19 +10,22 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import InputError
-from .._event_log import as_times
-from .._limits import check_limit
-from .._random import Rng, as_seed, run_seeds
-from ..clocks import Discrete
-from ..results import MEASURES, Result, count_columns
-from ..scenario import Scenario, as_scenario
-from . import _statistics
-from ._base import Findings, aligned, as_runs, warn
-from ._execution import Job, Runner
-from ._runs import RunSet, as_arrays
-from ._statistics import Estimate, Floats, mean_of
+from .._support import checks
+from .._support.checks import InputError
+from .._support.limits import check_limit
+from .._support.seeds import Rng, as_seed, run_seeds
+from ..clocks import Discrete, first_tick, times_of
+from ..execution.runs import RunSet, as_arrays
+from ..execution.scheduling import Job, Runner
+from ..models.structure import recurs
+from ..results import MEASURES, Result
+from ..results.event_log import as_times
+from ..results.result import count_columns
+from ..scenario import Scenario
+from ..scenario.resolved import as_scenario
+from . import statistics
+from .base import Findings, aligned, as_runs, warn
+from .statistics import Estimate, Floats, mean_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,13 +61,13 @@ def ensemble(
         executor: A `concurrent.futures` executor or a Dask `Client`, in place of threads.
         progress: Whether to show a bar. By default, long work in a terminal or notebook has one.
     """
-    scenario, runs, major = as_scenario(scenario), as_runs(runs), _statistics.as_major(major)
+    scenario, runs, major = as_scenario(scenario), as_runs(runs), statistics.as_major(major)
     seed = as_seed(rng)
     done = RunSet(run_seeds(seed, runs), None if times is None else _as_grid(times, runs))
     with Runner("ensemble", runs, workers, executor, progress) as runner:
         runner.fill([Job(scenario, done, done.missing)])
     if major is None:
-        major = _statistics.major_cutoff(scenario, done.n_nodes[done.done])
+        major = statistics.major_cutoff(scenario, done.n_nodes[done.done])
     result = Ensemble(scenario, seed, done, major, count_columns(scenario))
     result._how = (None if executor else workers, None, progress)
     if not result.complete:
@@ -122,7 +125,7 @@ class Ensemble(Findings):
     @property
     def major_probability(self) -> Estimate:
         """The share of outbreaks that were major, with Wilson's 95% interval."""
-        return _statistics.share_of(self._majors())
+        return statistics.share_of(self._majors())
 
     def summary(self, *, confidence: float = 0.95, major: float | None = None) -> pd.DataFrame:
         """A row per measure, with its `mean` and the interval from `low` to `high`.
@@ -136,11 +139,11 @@ class Ensemble(Findings):
         """
         import pandas as pd
 
-        level, majors = _statistics.as_confidence(confidence), self._majors(major)
+        level, majors = statistics.as_confidence(confidence), self._majors(major)
         rows = []
         for measure in MEASURES:
             values = self._runs.measure(measure)
-            sd = _statistics.spread(values)
+            sd = statistics.spread(values)
             row = mean_of(values, measure, level)._asdict()
             row |= {"sd": sd, "se": sd / math.sqrt(len(values)), "runs": len(values)}
             for kind, some in (("minor", values[~majors]), ("major", values[majors])):
@@ -153,7 +156,7 @@ class Ensemble(Findings):
         """Simulate the run with this number again, in full: its events, counts and tree."""
         from ..engine import simulate
 
-        number = _checks.count("run", run, least=-len(self._runs.seeds))
+        number = checks.count("run", run, least=-len(self._runs.seeds))
         if number >= len(self._runs.seeds):
             raise InputError(
                 f"There is no run {run}. Choose from 0 to {len(self._runs.seeds) - 1}."
@@ -184,7 +187,7 @@ class Ensemble(Findings):
         import pandas as pd
 
         given = quantiles if isinstance(quantiles, Iterable) else [quantiles]
-        levels = [_checks.chance("quantiles", level) for level in given]
+        levels = [checks.chance("quantiles", level) for level in given]
         at, counts = self._counts(times, outbreaks, runs)
         layers = np.concatenate([[counts.mean(axis=0)], np.quantile(counts, levels, axis=0)])
         return pd.DataFrame(
@@ -201,7 +204,8 @@ class Ensemble(Findings):
         return pd.DataFrame(counts.mean(axis=0), pd.Index(at, name="time"), self._columns)
 
     @property
-    def _n_nodes(self) -> float:
+    def n_nodes(self) -> float:
+        """The number of nodes; its mean, if each run has a network of its own."""
         return float(self._runs.n_nodes[self._runs.done].mean())
 
     def _by_run(self, values: NDArray[Any], name: str) -> pd.Series:
@@ -210,20 +214,20 @@ class Ensemble(Findings):
         return pd.Series(values, pd.Index(np.flatnonzero(self._runs.done), name="run"), name=name)
 
     def _majors(self, major: float | None = None) -> NDArray[np.bool_]:
-        cutoff = _statistics.as_major(major)
+        cutoff = statistics.as_major(major)
         sizes = self._runs.measure("final_size")
-        return _statistics.is_major(sizes, self.major_cutoff if cutoff is None else cutoff)
+        return statistics.is_major(sizes, self.major_cutoff if cutoff is None else cutoff)
 
     def _counts(
         self, times: ArrayLike | None, outbreaks: str, most: int | None
     ) -> tuple[Floats, NDArray[np.int32]]:
         """The times, and the head counts by run, time and compartment."""
         rows = np.flatnonzero(self._runs.done)
-        if _checks.one_of("choice of outbreaks=", outbreaks, ("all", "major", "minor")) != "all":
+        if checks.one_of("choice of outbreaks=", outbreaks, ("all", "major", "minor")) != "all":
             rows = rows[self._majors() == (outbreaks == "major")]
         if len(rows) == 0:
             raise InputError(f"No outbreak was {outbreaks}. Use outbreaks='all'.")
-        rows = rows[: None if most is None else _checks.count("runs", most, least=1)]
+        rows = rows[: None if most is None else checks.count("runs", most, least=1)]
         if times is None:
             times = self._default_times(rows) if self._runs.times is None else self._runs.times
         at = as_times(times)
@@ -251,15 +255,15 @@ class Ensemble(Findings):
     def _default_times(self, rows: NDArray[np.intp]) -> Floats:
         """A grid up to when nearly all runs are over, and the major ones too."""
         sizes, durations = (self._runs.measures[rows, MEASURES.index(m)] for m in _LENGTH)
-        majors = _statistics.is_major(sizes, self.major_cutoff)
+        majors = statistics.is_major(sizes, self.major_cutoff)
         end = float(np.quantile(durations[majors] if majors.any() else durations, 0.95)) or 1.0
         clock, model = self.scenario.clock, self.scenario.model
-        if model._recurs:
+        if recurs(model):
             end = self.scenario.t_max
         if not isinstance(clock, Discrete):
             return np.linspace(0, end, _GRID_STEPS + 1)
-        steps = clock._steps_up(end)
-        return clock._times(np.unique(np.linspace(0, steps, _GRID_STEPS + 1).round()))
+        steps = first_tick(clock, end)
+        return times_of(clock, np.unique(np.linspace(0, steps, _GRID_STEPS + 1).round()))
 
     def _parts(self) -> dict[str, Any]:
         metadata = {"major_cutoff": self.major_cutoff, "columns": self._columns}
@@ -304,10 +308,11 @@ class Ensemble(Findings):
             *aligned(rows),
             f"Chance of a major outbreak (final size {self.major_cutoff:.3g} or more): "
             f"{self.major_probability}",
-            *self._caveats(),
+            *self.caveats(),
         ]
 
-    def _caveats(self) -> list[str]:
+    def caveats(self) -> list[str]:
+        """What to keep in mind when reading the summary, a sentence each."""
         caveats, majors = [], self._majors()
         near = np.abs(self._runs.measure("final_size") / (self.major_cutoff or 1) - 1) < 0.2
         fewer = min(majors.sum(), (~majors).sum())

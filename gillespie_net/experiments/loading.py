@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
-from .._checks import InputError
-from ._base import Path
+from .._support.checks import InputError
+from .base import Path, restored
 from .comparisons import Comparison
 from .ensembles import Ensemble
 from .sweeps import Sweep
@@ -35,11 +35,6 @@ def load(path: Path, *, network: Any = None) -> Any:
             f"{os.fspath(path)!r} holds a result of the kind {record.kind!r}, which this version "
             "does not know. Upgrade gillespie-net."
         )
-    try:
-        result = _KINDS[record.kind]._of_record(record)
-    except (LookupError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{os.fspath(path)!r} is damaged: it is not a whole {record.kind} ({error!r})."
-        ) from error
+    result = restored(_KINDS[record.kind], record, path)
     result._network = network
     return result

@@ -3,8 +3,8 @@
 import math
 from dataclasses import KW_ONLY, dataclass
 
-from .. import _checks
-from .._checks import InputError
+from .._support import checks
+from .._support.checks import InputError
 from ..networks import Network
 
 
@@ -28,7 +28,7 @@ class Distancing:
     end: float = math.inf
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "factor", _checks.number("factor", self.factor))
+        object.__setattr__(self, "factor", checks.number("factor", self.factor))
         if self.factor > 1:
             raise InputError(
                 f"factor={self.factor:g} is above 1. For a time of more contacts, "
@@ -38,13 +38,13 @@ class Distancing:
 
     def _check(self, network: Network) -> None:
         if self.layer is not None:
-            _checks.one_of("layer", self.layer, network.layers)
+            checks.one_of("layer", self.layer, network.layers)
 
 
 def set_window(policy: object) -> None:
     """Check the `start` and `end` of a frozen policy, and make them floats."""
-    start = _checks.number("start", vars(policy)["start"])
-    end = _checks.number("end", vars(policy)["end"], infinite=True)
+    start = checks.number("start", vars(policy)["start"])
+    end = checks.number("end", vars(policy)["end"], infinite=True)
     if end < start:
         raise InputError(f"end={end:g} is before start={start:g}. Give a later end.")
     vars(policy).update(start=start, end=end)

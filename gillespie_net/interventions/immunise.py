@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import InputError, chance, count, number, one_of
-from .._random import Rng, as_generator
-from ..networks import _lookup, _structure
-from ..networks._columns import plain, real_column
-from ..networks.network import Network, as_network
-from . import _targeting
+from .._support.checks import InputError, chance, count, number, one_of
+from .._support.seeds import Rng, as_generator
+from ..networks.graph import lookup, structure
+from ..networks.graph.columns import plain, real_column
+from ..networks.network import Network, as_network, need_edges
+from . import targeting
 
 __all__ = [
     "Immunisation",
@@ -117,13 +117,13 @@ class Immunisation:
         self, budget: int, eligible: NDArray[np.bool_], rng: np.random.Generator, network: Network
     ) -> NDArray[np.bool_]:
         if self.strategy == "random":
-            return _targeting.at_random(budget, eligible, rng)
+            return targeting.at_random(budget, eligible, rng)
         if self.strategy == "acquaintance":
-            return _targeting.acquaintances(budget, eligible, rng, network)
+            return targeting.acquaintances(budget, eligible, rng, network)
         if self.strategy == "random_walk":
-            return _targeting.along_walk(budget, eligible, rng, network)
+            return targeting.along_walk(budget, eligible, rng, network)
         scores = self._ranking_scores(network)
-        return _targeting.by_ranking(
+        return targeting.by_ranking(
             budget, eligible, rng, scores=scores, accuracy=self.accuracy, missed=self.missed
         )
 
@@ -134,7 +134,7 @@ class Immunisation:
         elif self.strategy == "by_score":
             self._ranking_scores(network)
         elif self.strategy == "by_betweenness":
-            network._need_edges("by_betweenness")
+            need_edges(network, "by_betweenness")
 
     def _ranking_scores(self, network: Network) -> NDArray[Any]:
         """What the nodes are ranked by, highest first."""
@@ -142,7 +142,7 @@ class Immunisation:
             return network.degrees
         if self.strategy == "by_betweenness":
             self._check(network)
-            return _structure.betweenness(network, self.samples)
+            return structure.betweenness(network, self.samples)
         source, scores = _last_scores.get(network, (None, None))
         if source != (self.scores, self.nodes):
             scores = _scores_in_order(network, self.scores, self.nodes)
@@ -316,7 +316,7 @@ def _eligible(n: int, exempt: ArrayLike) -> NDArray[np.bool_]:
 def _scores_in_order(network: Network, scores: Any, names: Any) -> NDArray[np.float64]:
     name = "scores"
     if isinstance(scores, str):
-        name, scores = scores, _lookup.attribute(network.attributes, scores)
+        name, scores = scores, lookup.attribute(network.attributes, scores)
     if names is None:
         return real_column(name, scores, network.n_nodes, "node", negative=True)
     ordered = np.full(network.n_nodes, np.nan)
@@ -327,3 +327,8 @@ def _scores_in_order(network: Network, scores: Any, names: Any) -> NDArray[np.fl
             "Give every node a score."
         )
     return ordered
+
+
+def ranking_scores(campaign: Immunisation, network: Network) -> NDArray[Any]:
+    """What a campaign ranks the nodes by, highest first."""
+    return campaign._ranking_scores(network)

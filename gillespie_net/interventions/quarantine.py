@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .. import _checks
+from .._support import checks
 from .rule import Quarantine
 
 __all__ = ["household", "isolate", "ring", "trace"]
@@ -12,7 +12,7 @@ def isolate(
     *, duration: Any, delay: Any = 0.0, probability: float = 1.0, **options: Any
 ) -> Quarantine:
     """With `probability`, a case goes into quarantine `delay` after onset, for `duration`."""
-    acts = _checks.chance("probability", probability)
+    acts = checks.chance("probability", probability)
     return Quarantine(**{"duration": duration, "delay": delay, "case_probability": acts} | options)
 
 
@@ -42,7 +42,7 @@ def trace(
 
     With `layer`, only the contacts in that layer are traced.
     """
-    traced = _checks.chance("probability", probability)
+    traced = checks.chance("probability", probability)
     contacts = traced if layer is None else {layer: traced}
     return isolate(duration=duration, delay=delay, contacts=contacts, **options)
 
@@ -66,7 +66,7 @@ def ring(
         "start": start,
         "case_probability": case_probability,
         "case": False,
-        "ring": _checks.chance("node_probability", node_probability),
+        "ring": checks.chance("node_probability", node_probability),
         "duration": duration,
         "renew": True,
         "leak": leak,

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _checks
-from .._checks import InputError
-from .._frozen import FrozenDict
+from .._support import checks
+from .._support.checks import InputError
+from .._support.frozen import FrozenDict
 from ..models import Fixed, Law
 from ..models.laws import as_law, never_ends
 from ..networks import Network
+from ..networks.network import mixing_of
 from .distancing import set_window
 
 
@@ -61,35 +62,35 @@ class Quarantine:
     release_on_infection: bool = False
 
     def __post_init__(self) -> None:
-        _checks.one_of("choice of when=", self.when, ("onset", "rounds"))
+        checks.one_of("choice of when=", self.when, ("onset", "rounds"))
         set_window(self)
         fields = vars(self)
         fields["duration"] = _wait("duration", self.duration, infinite=True)
         fields["delay"] = _wait("delay", self.delay, infinite=False)
-        fields["interval"] = _checks.number("interval", self.interval, positive=True)
+        fields["interval"] = checks.number("interval", self.interval, positive=True)
         for name in ("case_probability", "ring", "leak"):
-            fields[name] = _checks.chance(name, fields[name])
+            fields[name] = checks.chance(name, fields[name])
         for name in ("act_in_quarantine", "case", "renew", "release_on_infection"):
-            fields[name] = _checks.flag(name, fields[name])
+            fields[name] = checks.flag(name, fields[name])
         if isinstance(self.contacts, Mapping):
             fields["contacts"] = FrozenDict(
-                {k: _checks.chance(f"contacts[{k!r}]", p) for k, p in self.contacts.items()}
+                {k: checks.chance(f"contacts[{k!r}]", p) for k, p in self.contacts.items()}
             )
         else:
-            fields["contacts"] = _checks.chance("contacts", self.contacts)
+            fields["contacts"] = checks.chance("contacts", self.contacts)
         if self.when == "rounds" and self.delay != 0:
             raise InputError(f"delay={self.delay} has no meaning in rounds. Use start= for those.")
         if self.when == "onset" and self.interval != 1:
             raise InputError(f"interval={self.interval:g} needs when='rounds'.")
 
     def _check(self, network: Network) -> None:
-        if network._mixing is not None and (self.contacts or self.ring):
+        if (mixing := mixing_of(network)) and (self.contacts or self.ring):
             raise InputError(
-                f"The {network._mixing.kind} population has no fixed contacts to send to "
+                f"The {mixing.kind} population has no fixed contacts to send to "
                 "quarantine. Use gn.quarantine.isolate, or a network with edges."
             )
         for layer in self.contacts if isinstance(self.contacts, Mapping) else ():
-            _checks.one_of("layer", layer, network.layers)
+            checks.one_of("layer", layer, network.layers)
 
 
 def _wait(name: str, value: Any, *, infinite: bool) -> float | Law:
@@ -99,4 +100,4 @@ def _wait(name: str, value: Any, *, infinite: bool) -> float | Law:
         if not (isinstance(law, Fixed) or never_ends(law)):
             return law
         value = law.mean
-    return _checks.number(name, value, infinite=infinite)
+    return checks.number(name, value, infinite=infinite)

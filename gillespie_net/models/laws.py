@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import InputError, number
-from .._random import Rng, as_generator
+from .._support.checks import InputError, number
+from .._support.seeds import Rng, as_generator
 
 Floats = NDArray[np.float64]
 
@@ -207,6 +207,15 @@ def as_law(name: str, value: Any) -> Law:
             "Check its parameters, or truncate it, as scipy.stats.truncnorm does."
         )
     return law
+
+
+def time_at(law: Law, hazard: ArrayLike) -> Floats:
+    """The times at which the law's cumulative hazard, -log(survival), reaches `hazard`."""
+    return law._time_at(np.asarray(hazard, dtype=float))
+
+
+def longest_wait(law: Law) -> float:
+    return law._longest
 
 
 def never_ends(law: Law) -> bool:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn, Self
 
-from .. import _checks
-from .._checks import InputError
-from .._frozen import FrozenDict, freeze
+from .._support import checks
+from .._support.checks import InputError
+from .._support.frozen import FrozenDict, freeze
 from .laws import Exponential, Fixed, Law, ScipyLaw, as_law, never_ends
 from .node_factors import as_factors
 from .transitions import Infection, Progression
@@ -91,7 +91,7 @@ class Model:
         self._set_transitions(compartments, transitions)
         self._set_infectious(infectious, infected)
         self._set(
-            mu=(_checks.chance if self.is_per_step else _checks.number)("mu", mu),
+            mu=(checks.chance if self.is_per_step else checks.number)("mu", mu),
             newborn=self._known(newborn or self.susceptible),
             first_cases=self._known(first_cases or next(iter(self.infectious))),
             susceptibility=as_factors("susceptibility", susceptibility),
@@ -112,7 +112,7 @@ class Model:
 
         It is defined for a model with one infectious compartment and one way out of it.
         """
-        exits = [step for step in self._all_progressions if step.old in self.infectious]
+        exits = [step for step in all_progressions(self) if step.old in self.infectious]
         if len(self.infectious) > 1 or len(exits) > 1 or any(callable(s.rate) for s in exits):
             raise InputError(
                 f"{self!r} has several infectious compartments or ways out of them, "
@@ -132,51 +132,6 @@ class Model:
     def __setattr__(self, name: str, value: Any) -> NoReturn:
         raise AttributeError(f"A model cannot be changed. Use .replace({name}=...).")
 
-    # What follows from the transitions.
-
-    @property
-    def _all_progressions(self) -> tuple[Progression, ...]:
-        """The progressions that can happen, with the deaths of turnover (of the immunised too)."""
-        pace: dict[str, Any] = {"chance" if self.is_per_step else "rate": self.mu}
-        mortal = [old for old in (*self.compartments, IMMUNISED) if old != self.newborn]
-        # A newborn in place of a newborn changes nothing, unless its waits have a memory.
-        waits = [step.after for step in self.progressions if step.old == self.newborn]
-        if not all(isinstance(wait, Exponential | None) for wait in waits):
-            mortal.append(self.newborn)
-        deaths = [Progression(old, self.newborn, **pace) for old in mortal] if self.mu else []
-        return tuple(step for step in (*self.progressions, *deaths) if step._can_happen)
-
-    def _reachable(self, *, infections: bool = True) -> dict[str, set[str]]:
-        """For each compartment, those that a node in it can enter later."""
-        reach: dict[str, set[str]] = {name: set() for name in (*self.compartments, IMMUNISED)}
-        for step in self._all_progressions:
-            reach[step.old].update(to for to, share in step.branches.items() if share > 0)
-        for infection in self.infections if infections else ():
-            reach[infection.old].add(infection.new)
-        for via in reach:
-            for onward in reach.values():
-                if via in onward:
-                    onward |= reach[via]
-        return reach
-
-    @property
-    def _recurs(self) -> bool:
-        """Whether a node can come back to a compartment, so that a run need not end."""
-        return any(name in onward for name, onward in self._reachable().items())
-
-    @property
-    def _has_lifelong_cases(self) -> bool:
-        reach = self._reachable(infections=False)
-        return any(reach[name] <= set(self.infected) for name in self.infected)
-
-    @property
-    def _may_wait_for_ever(self) -> bool:
-        """Whether a lifelong case may go on contacting a node that only another infection, which
-        may never come, would open to it."""
-        reach, is_open = self._reachable(), {infection.old for infection in self.infections}
-        after_infection = [reach[infection.new] | {infection.new} for infection in self.infections]
-        return self._has_lifelong_cases and any(is_open & onward for onward in after_infection)
-
     # Construction.
 
     def _set(self, **values: Any) -> None:
@@ -189,7 +144,7 @@ class Model:
         return {k: v for k, v in {**self.parameters, **changes}.items() if v is not None}
 
     def _known(self, compartment: Any) -> str:
-        return _checks.one_of("compartment", compartment, self.compartments)
+        return checks.one_of("compartment", compartment, self.compartments)
 
     def _set_transmission(self, beta: Any, delay: Any, p: Any) -> None:
         if [beta is None, delay is None, p is None].count(False) != 1:
@@ -203,8 +158,8 @@ class Model:
         if law is not None and never_ends(law):
             law, beta = None, 0.0
         self._set(
-            beta=_by_layer("beta", beta, _checks.number),
-            p=_by_layer("p", p, _checks.chance),
+            beta=_by_layer("beta", beta, checks.number),
+            p=_by_layer("p", p, checks.chance),
             transmission_delay=law,
             is_per_step=p is not None,
         )
@@ -234,7 +189,7 @@ class Model:
             names = [infectious] if isinstance(infectious, str) else infectious
             infectious = dict.fromkeys(names, 1.0)
         factors = {
-            self._known(name): _checks.number(f"infectious[{name!r}]", factor)
+            self._known(name): checks.number(f"infectious[{name!r}]", factor)
             for name, factor in infectious.items()
         }
         transmitting = FrozenDict({name: f for name, f in factors.items() if f > 0})
@@ -242,7 +197,7 @@ class Model:
             raise InputError(f"infectious={infectious!r} names no compartment that transmits.")
         for infection in self.infections:
             for name in infection.by or ():
-                _checks.one_of("infectious compartment", name, factors)
+                checks.one_of("infectious compartment", name, factors)
             if infection.old in transmitting:
                 raise InputError(
                     f"{infection!r} infects a node that is infectious already, which is not "
@@ -280,3 +235,15 @@ def _by_layer(name: str, value: Any, check: Any) -> ByLayer | None:
     if isinstance(value, Mapping):
         return FrozenDict({layer: check(f"{name}[{layer!r}]", x) for layer, x in value.items()})
     return None if value is None else check(name, value)
+
+
+def all_progressions(model: Model) -> tuple[Progression, ...]:
+    """The progressions that can happen, with the deaths of turnover (of the immunised too)."""
+    pace: dict[str, Any] = {"chance" if model.is_per_step else "rate": model.mu}
+    mortal = [old for old in (*model.compartments, IMMUNISED) if old != model.newborn]
+    # A newborn in place of a newborn changes nothing, unless its waits have a memory.
+    waits = [step.after for step in model.progressions if step.old == model.newborn]
+    if not all(isinstance(wait, Exponential | None) for wait in waits):
+        mortal.append(model.newborn)
+    deaths = [Progression(old, model.newborn, **pace) for old in mortal] if model.mu else []
+    return tuple(step for step in (*model.progressions, *deaths) if step._can_happen)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import InputError
-from .._frozen import FrozenDict, freeze
+from .._support import checks
+from .._support.checks import InputError
+from .._support.frozen import FrozenDict, freeze
 from ..networks import Network
 from .laws import Floats
 
@@ -17,7 +17,7 @@ def as_factors(name: str, value: Any) -> Any:
     if value is None or isinstance(value, str):
         return value
     if hasattr(value, "items"):  # a dict, or a pandas Series indexed by node
-        return FrozenDict({k: _checks.number(f"{name}[{k!r}]", x) for k, x in value.items()})
+        return FrozenDict({k: checks.number(f"{name}[{k!r}]", x) for k, x in value.items()})
     return freeze(_as_array(name, value))
 
 
@@ -26,7 +26,7 @@ def node_factors(name: str, value: Any, network: Network) -> Floats | None:
     if value is None:
         return None
     if isinstance(value, str):
-        _checks.one_of("node attribute", value, network.attributes)
+        checks.one_of("node attribute", value, network.attributes)
         return _as_array(f"{name}={value!r}", network.attributes[value])
     if isinstance(value, Mapping):
         factors = np.ones(network.n_nodes)
@@ -51,5 +51,5 @@ def _as_array(name: str, value: Any) -> Floats:
             "a dict by node name, or the name of a numeric node attribute."
         )
     for index in np.flatnonzero(~(np.isfinite(factors) & (factors >= 0)))[:1]:
-        _checks.number(f"{name}[{index}]", factors[index])
+        checks.number(f"{name}[{index}]", factors[index])
     return factors

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple, Self
 
-from .. import _checks
-from .._checks import InputError
+from .._support import checks
+from .._support.checks import InputError
 from .laws import Fixed, as_law
 from .model import ByLayer, Model
 from .transitions import Infection, Progression
@@ -26,6 +26,7 @@ _STAGES = {
     "I": _Stage("gamma", "infectious_period", "q", "steps"),
     "R": _Stage("omega", "immune_period", "immune_chance", "immune_steps"),
 }
+_TRANSMISSION = ("beta", "transmission_delay", "p")
 _SHARED = ("mu", "susceptibility", "infectiousness")
 
 
@@ -67,8 +68,7 @@ class _Path(Model):
 
     def _build(self, given: dict[str, Any], per_step: bool) -> None:
         given = {name: value for name, value in given.items() if value is not None}
-        shared = [*(["p"] if per_step else ["beta", "transmission_delay"]), *_SHARED]
-        self._check_names(given, shared, per_step)
+        self._check_names(given, per_step)
         transitions = [
             Infection(old, new) if old == "S" else self._progression(old, new, given, per_step)
             for old, new in pairwise(self._path)
@@ -78,21 +78,24 @@ class _Path(Model):
             transitions,
             infectious="I",
             newborn=self._path[0],
-            **{name: given[name] for name in shared if name in given},
+            **{name: given[name] for name in (*_TRANSMISSION, *_SHARED) if name in given},
         )
         self._remember(given)
 
-    def _check_names(self, given: dict[str, Any], shared: list[str], per_step: bool) -> None:
+    def _arguments(self, per_step: bool) -> list[str]:
         stages = [_STAGES[old] for old in self._path[:-1] if old != "S"]
-        known = [name for s in stages for name in (s[2:] if per_step else s[:2])] + shared
-        others = ["p", "beta", *(name for stage in stages for name in stage)]
+        own = [name for stage in stages for name in (stage[2:] if per_step else stage[:2])]
+        return [*(_TRANSMISSION[2:] if per_step else _TRANSMISSION[:2]), *own, *_SHARED]
+
+    def _check_names(self, given: dict[str, Any], per_step: bool) -> None:
+        known, others = self._arguments(per_step), self._arguments(not per_step)
         for name in given:
             if name not in known and name in others:
                 raise InputError(
                     f"{name}={given[name]!r} would mix rates and chances. Give rates to "
                     f"{self._path}(beta=...), or chances to {self._path}.per_step(p=...)."
                 )
-            _checks.one_of(f"{self._path} parameter", name, known)
+            checks.one_of(f"{self._path} parameter", name, known)
 
     def _progression(
         self, old: str, new: str, given: dict[str, Any], per_step: bool
@@ -103,11 +106,11 @@ class _Path(Model):
                 f"{self._path} needs exactly one of {pace}= and {length}=, for the time in {old}."
             )
         if pace in given and per_step:
-            return Progression(old, new, chance=_checks.chance(pace, given[pace]))
+            return Progression(old, new, chance=checks.chance(pace, given[pace]))
         if pace in given:
-            return Progression(old, new, rate=_checks.number(pace, given[pace]))
+            return Progression(old, new, rate=checks.number(pace, given[pace]))
         if per_step:
-            return Progression(old, new, after=Fixed(_checks.count(length, given[length], least=1)))
+            return Progression(old, new, after=Fixed(checks.count(length, given[length], least=1)))
         return Progression(old, new, after=as_law(length, given[length]))
 
 
@@ -217,9 +220,9 @@ class SEIQJRD(Model):
         controls = {"u1": u1, "u2": u2}
         for name, value in {**rates, **factors, **controls}.items():
             if not (name in controls and callable(value)):
-                _checks.number(name, value)
+                checks.number(name, value)
         for name in options:
-            _checks.one_of("SEIQJRD parameter", name, [*rates, *factors, *controls, *_SHARED])
+            checks.one_of("SEIQJRD parameter", name, [*rates, *factors, *controls, *_SHARED])
         super().__init__(
             list("SEIQJRD"),
             [
@@ -238,3 +241,8 @@ class SEIQJRD(Model):
             **options,
         )
         self._remember({"beta": beta, **rates, **controls, **factors, **options})
+
+
+def arguments_of(model: Model) -> list[str]:
+    """The arguments that a model takes, given or not."""
+    return model._arguments(model.is_per_step) if isinstance(model, _Path) else list(_SHARED)

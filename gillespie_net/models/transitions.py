@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from .. import _checks
-from .._checks import InputError
-from .._frozen import FrozenDict
+from .._support import checks
+from .._support.checks import InputError
+from .._support.frozen import FrozenDict
 from .laws import Fixed, as_law, never_ends
 
 
@@ -29,7 +29,7 @@ class Infection:
     by: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
-        factor = _checks.number("susceptibility", self.susceptibility)
+        factor = checks.number("susceptibility", self.susceptibility)
         object.__setattr__(self, "susceptibility", factor)
         if self.by is not None:
             by = (self.by,) if isinstance(self.by, str) else tuple(self.by)
@@ -70,11 +70,11 @@ class Progression:
                     "Give a time above 0, or leave that compartment out."
                 )
         elif self.chance is not None:
-            object.__setattr__(self, "chance", _checks.chance("chance", self.chance))
+            object.__setattr__(self, "chance", checks.chance("chance", self.chance))
         elif not callable(self.rate):
-            object.__setattr__(self, "rate", _checks.number("rate", self.rate))
+            object.__setattr__(self, "rate", checks.number("rate", self.rate))
         if isinstance(self.new, Mapping):
-            shares = {to: _checks.chance(f"new[{to!r}]", p) for to, p in self.new.items()}
+            shares = {to: checks.chance(f"new[{to!r}]", p) for to, p in self.new.items()}
             if not math.isclose(sum(shares.values()), 1):
                 raise InputError(
                     f"The chances in new={shares} add up to {sum(shares.values()):g}. "

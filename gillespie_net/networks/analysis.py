@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import InputError, chance, count, one_of
-from .._random import Rng, as_generator, as_seed, run_seeds
-from ._paths import mean_path
-from ._structure import as_igraph, betweenness, flattened
+from .._support.checks import InputError, chance, count, one_of
+from .._support.seeds import Rng, as_generator, as_seed, run_seeds
 from .generators import watts_strogatz
-from .network import Network, as_network
+from .graph.paths import mean_path
+from .graph.structure import as_igraph, betweenness, flattened
+from .network import Network, as_network, need_edges
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,7 +87,7 @@ def robustness(
     import pandas as pd
 
     network = as_network(network)
-    network._need_edges("robustness")
+    need_edges(network, "robustness")
     if network.n_nodes == 0:
         raise InputError("The network has no nodes to remove. Give one with at least one node.")
     kinds = _removals(removal)
@@ -120,13 +120,13 @@ def _scores(network: Network, removal: str, samples: int | None) -> NDArray[Any]
 
 def _largest_left(flat: Network, scores: NDArray[Any] | None, seed: int) -> NDArray[np.int32]:
     """The size of the largest component after 0, 1, ..., n removals."""
-    from . import _kernels
+    from .graph import kernels
 
     order = as_generator(seed).permutation(flat.n_nodes).astype(np.int32)
     if scores is not None:
         order = order[np.argsort(-scores[order], kind="stable")]
     largest = np.zeros(flat.n_nodes + 1, dtype=np.int32)
-    _kernels.grow_components(flat._arcs.offsets, flat._arcs.targets, order, largest)
+    kernels.grow_components(flat._arcs.offsets, flat._arcs.targets, order, largest)
     return largest
 
 

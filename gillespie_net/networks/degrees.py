@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import count
+from .._support.checks import count
 from .network import as_network
 
 if TYPE_CHECKING:

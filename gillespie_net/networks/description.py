@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import count
-from .._random import Rng, as_generator
-from ._paths import MeanPath, components, mean_path
-from ._structure import as_igraph, flattened
+from .._support.checks import count
+from .._support.seeds import Rng, as_generator
 from .degrees import PowerLaw, power_law
+from .graph.paths import MeanPath, components, mean_path
+from .graph.structure import as_igraph, flattened
 from .network import Network, as_network
 
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._files import atomic_write
-from ._columns import is_missing
-from .network import Network, as_network
+from .._support.files import atomic_write
+from .graph.columns import is_missing
+from .network import Network, as_network, need_edges
 
 # Markup, white space that a parser would change, and what XML 1.0 cannot hold in any form.
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
@@ -44,7 +44,7 @@ def write_graphml(
         attributes: More values per node, as for `Network.with_attributes`.
     """
     network = as_network(network)
-    network._need_edges("write_graphml")
+    need_edges(network, "write_graphml")
     network = network.with_attributes(attributes)
     with atomic_write(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(_lines(network))

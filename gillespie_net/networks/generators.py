@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import InputError, chance, count, flag, number
-from .._random import Rng, as_seed
-from ._arcs import Arcs, build_arcs, check_size
-from ._columns import real_column
+from .._support.checks import InputError, chance, count, flag, number
+from .._support.seeds import Rng, as_seed
+from .graph.arcs import Arcs, build_arcs, check_size
+from .graph.columns import real_column
 from .network import Mixing, Network, Origin
 
 # Keeps a network's random numbers apart from those of a run that is given the same seed.
@@ -35,12 +35,12 @@ def barabasi_albert(n: int, m: int, *, rng: Rng = None) -> Network:
     check_size(n, n_edges)
     random, origin = _start("barabasi_albert", rng, n=n, m=m)
 
-    from . import _kernels
+    from .graph import kernels
 
     arcs = Arcs(np.zeros(n + 1, dtype=np.int64), np.empty(2 * n_edges, dtype=np.int32))
     space = np.zeros(n, dtype=np.int32)
-    _kernels.attach(random, m, arcs.targets, space)
-    _kernels.spread_choices(m, arcs.offsets, arcs.targets, space)
+    kernels.attach(random, m, arcs.targets, space)
+    kernels.spread_choices(m, arcs.offsets, arcs.targets, space)
     return Network(_arcs=arcs, names=range(n), _origin=origin)
 
 
@@ -79,11 +79,11 @@ def watts_strogatz(n: int, k: int, p: float, *, rng: Rng = None) -> Network:
     check_size(n, n * k // 2)
     random, origin = _start("watts_strogatz", rng, n=n, k=k, p=p)
 
-    from . import _kernels
+    from .graph import kernels
 
     nodes = np.arange(n)
     ends = ((nodes[:, None] + np.arange(1, k // 2 + 1)) % n).astype(np.int32)
-    _kernels.rewire(random, p, ends, np.full(n, k, dtype=np.int32))
+    kernels.rewire(random, p, ends, np.full(n, k, dtype=np.int32))
     arcs = build_arcs(n, np.repeat(nodes, k // 2), ends.reshape(-1))
     return Network(_arcs=arcs, names=range(n), _origin=origin)
 

@@ -10,10 +10,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import InputError, count, flag
-from . import _columns, _foreign, _lookup
-from ._arcs import Arcs, build_arcs, check_size
-from ._columns import frozen
+from .._support.checks import InputError, count, flag
+from .graph import columns, foreign, lookup
+from .graph.arcs import Arcs, build_arcs, check_size
+from .graph.columns import frozen
 
 
 class Mixing(NamedTuple):
@@ -89,9 +89,9 @@ class Network:
             names: A distinct name per node.
             attributes: Lists with a value per node, by name.
         """
-        pairs = _columns.edge_array(edges)
+        pairs = columns.edge_array(edges)
         needed = int(pairs.max()) + 1 if len(pairs) else 0
-        names = None if names is None else _columns.node_names(names)
+        names = None if names is None else columns.node_names(names)
         if n_nodes is None:
             n_nodes = needed if names is None else len(names)
         n = count("n_nodes", n_nodes)
@@ -105,15 +105,15 @@ class Network:
         check_size(n, len(pairs))
         directed = flag("directed", directed)
         if weights is not None:
-            weights = _columns.real_column("weights", weights, len(pairs), "edge")
-        kinds, codes = ((), None) if layers is None else _columns.layer_codes(layers, len(pairs))
+            weights = columns.real_column("weights", weights, len(pairs), "edge")
+        kinds, codes = ((), None) if layers is None else columns.layer_codes(layers, len(pairs))
         codes = codes if kinds else None
         return cls(
             _arcs=build_arcs(n, *pairs.T, weights=weights, layers=codes, directed=directed),
             names=range(n) if names is None else names,
             directed=directed,
             layers=kinds,
-            _attributes={} if attributes is None else _columns.node_attributes(attributes, n),
+            _attributes={} if attributes is None else columns.node_attributes(attributes, n),
         )
 
     @classmethod
@@ -127,7 +127,7 @@ class Network:
             weight: The edge attribute that holds the weights; True stands for `"weight"`.
             layer: The edge attribute that holds the layers.
         """
-        return cls.from_edges(**_foreign.read_igraph(graph, weight, layer))
+        return cls.from_edges(**foreign.read_igraph(graph, weight, layer))
 
     @classmethod
     def from_networkx(
@@ -140,7 +140,7 @@ class Network:
             weight: The edge attribute that holds the weights; True stands for `"weight"`.
             layer: The edge attribute that holds the layers.
         """
-        return cls.from_edges(**_foreign.read_networkx(graph, weight, layer))
+        return cls.from_edges(**foreign.read_networkx(graph, weight, layer))
 
     @classmethod
     def from_scipy(
@@ -153,7 +153,7 @@ class Network:
             weight: Whether the entries are weights.
             directed: By default the network is directed unless the matrix is symmetric.
         """
-        return cls.from_edges(**_foreign.read_matrix(graph, weight, directed))
+        return cls.from_edges(**foreign.read_matrix(graph, weight, directed))
 
     @property
     def n_nodes(self) -> int:
@@ -229,7 +229,7 @@ class Network:
 
     def neighbours(self, name: Any) -> list[Any]:
         """The names of the nodes that this node can infect."""
-        self._need_edges("neighbours")
+        need_edges(self, "neighbours")
         node = self.index(name)
         targets = self._arcs.targets[self._arcs.offsets[node] : self._arcs.offsets[node + 1]]
         return [self.names[target] for target in np.unique(targets).tolist()]
@@ -242,7 +242,7 @@ class Network:
         """
         chosen = np.ones(self.n_nodes, dtype=bool)
         for key, wanted in _together(conditions, more).items():
-            chosen &= _lookup.matches(key, _lookup.attribute(self._attributes, key), wanted)
+            chosen &= lookup.matches(key, lookup.attribute(self._attributes, key), wanted)
         return [self.names[node] for node in np.flatnonzero(chosen).tolist()]
 
     def with_attributes(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> "Network":
@@ -252,7 +252,7 @@ class Network:
         case the nodes that are left out get None.
         """
         listed = {key: self._in_order(column) for key, column in _together(values, more).items()}
-        added = _columns.node_attributes(listed, self.n_nodes)
+        added = columns.node_attributes(listed, self.n_nodes)
         return self._replace(attributes=self._attributes | added, origin=None)
 
     def with_layers(
@@ -271,15 +271,15 @@ class Network:
             within: The layer of the edges whose ends have the same value of that attribute.
             between: The layer of the other edges, also of those with a missing value.
         """
-        self._need_edges("with_layers")
+        need_edges(self, "with_layers")
         if (layers is None) == (by is None):
             raise InputError("Give either layers, one per edge, or by=, a node attribute.")
         tails, heads = self.edges.T
         if by is None:
-            kinds, codes = _columns.layer_codes(layers, self.n_edges)
+            kinds, codes = columns.layer_codes(layers, self.n_edges)
         else:
-            kinds, sides = _columns.layer_codes([within, between], 2)
-            _, group = _lookup.groups(by, _lookup.attribute(self._attributes, by))
+            kinds, sides = columns.layer_codes([within, between], 2)
+            _, group = lookup.groups(by, lookup.attribute(self._attributes, by))
             same = (group[tails] == group[heads]) & (group[tails] >= 0)
             codes = np.where(same, sides[0], sides[1])
         arcs = build_arcs(
@@ -294,13 +294,13 @@ class Network:
 
     def to_igraph(self) -> Any:
         """An igraph graph with the node attributes, and `name`, `weight` and `layer` if any."""
-        self._need_edges("to_igraph")
-        return _foreign.make_igraph(self)
+        need_edges(self, "to_igraph")
+        return foreign.make_igraph(self)
 
     def to_scipy(self) -> Any:
         """The adjacency matrix as a `csr_array`: weights or ones, summed over the layers."""
-        self._need_edges("to_scipy")
-        return _foreign.make_matrix(self._arcs)
+        need_edges(self, "to_scipy")
+        return foreign.make_matrix(self._arcs)
 
     def __repr__(self) -> str:
         size = f"{self.n_edges:,} {'directed ' * self.directed}{'weighted ' * self.weighted}edges"
@@ -325,8 +325,8 @@ class Network:
         return dataclasses.replace(self, **named)
 
     @cached_property
-    def _directory(self) -> _lookup.Directory:
-        return _lookup.Directory(self.names, self._attributes.get("label"))
+    def _directory(self) -> lookup.Directory:
+        return lookup.Directory(self.names, self._attributes.get("label"))
 
     def _once(self) -> slice | NDArray[np.bool_]:
         """Selects one arc for each edge."""
@@ -340,13 +340,6 @@ class Network:
         for name, value in values.items():
             listed[self.index(name)] = value
         return listed
-
-    def _need_edges(self, what: str) -> None:
-        if self._mixing is not None:
-            raise InputError(
-                f"{what} needs a fixed graph, and a population made by {self._mixing.kind} has no "
-                "edges. Use a generator such as gn.networks.configuration or erdos_renyi."
-            )
 
 
 def _together(mapping: Any, keywords: dict[str, Any]) -> dict[str, Any]:
@@ -365,7 +358,7 @@ def _portable(name: Any) -> Any:
         return tuple(map(_portable, name))
     if isinstance(name, frozenset):
         return sorted(ascii(_portable(member)) for member in name)
-    name = _columns.plain(name)
+    name = columns.plain(name)
     return name if isinstance(name, str | bytes | int | float) else type(name).__name__
 
 
@@ -377,14 +370,43 @@ def as_network(graph: Any) -> Network:
     """
     if isinstance(graph, Network):
         return graph
-    if _foreign.is_igraph(graph):
+    if foreign.is_igraph(graph):
         return Network.from_igraph(graph)
-    if _foreign.is_networkx(graph):
+    if foreign.is_networkx(graph):
         return Network.from_networkx(graph)
-    if _foreign.is_sparse(graph):
+    if foreign.is_sparse(graph):
         return Network.from_scipy(graph)
     raise InputError(
         f"A {type(graph).__name__} is not a network. Give a gn.Network, an igraph or networkx "
         "graph, or a scipy sparse matrix. gn.read_network opens a file, gn.Network.from_edges "
         "takes a list of edges, and gn.Network.from_scipy a dense matrix."
     )
+
+
+# What the other layers may know of a network, beyond its public face.
+
+
+def arcs_of(network: Network) -> Arcs:
+    return network._arcs
+
+
+def mixing_of(network: Network) -> Mixing | None:
+    """How a population without edges mixes, or None for a graph."""
+    return network._mixing
+
+
+def origin_of(network: Network) -> Origin | None:
+    return network._origin
+
+
+def layer_codes_of(network: Network) -> NDArray[np.uint8] | None:
+    """For each row of `edges`, the index of its layer."""
+    return None if network._arcs.layers is None else network._arcs.layers[network._once()]
+
+
+def need_edges(network: Network, what: str) -> None:
+    if network._mixing is not None:
+        raise InputError(
+            f"{what} needs a fixed graph, and a population made by {network._mixing.kind} has no "
+            "edges. Use a generator such as gn.networks.configuration or erdos_renyi."
+        )

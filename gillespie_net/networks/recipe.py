@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._checks import InputError, one_of
-from .._random import Rng
-from ._columns import column, plain
+from .._support.checks import InputError, one_of
+from .._support.seeds import Rng
 from .generators import GENERATORS
+from .graph.columns import column, plain
 from .network import Network
 
 

@@ -1,11 +1,11 @@
 """Figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
-from ._courses import curves
-from ._experiments import bias, final_sizes, threshold
-from ._graphs import animate, network, transmission_tree
-from ._style import COLOURS
-from ._sweeps import heatmap, sweep
+from .courses import curves
+from .experiments import bias, final_sizes, threshold
+from .graphs import animate, network, transmission_tree
 from .networks import degree_distribution, rewiring, robustness
+from .style import COLOURS
+from .sweeps import heatmap, sweep
 
 __all__ = [
     "COLOURS",

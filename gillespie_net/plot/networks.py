@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._checks import InputError, flag
+from .._support.checks import InputError, flag
 from ..networks import degrees
-from . import _style
+from . import style
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 _REMOVALS = {
     "random": ("at random", "-"),
-    "degree": ("by degree", _style.DASHES[0]),
-    "betweenness": ("by betweenness", _style.DASHES[1]),
+    "degree": ("by degree", style.DASHES[0]),
+    "betweenness": ("by betweenness", style.DASHES[1]),
 }
 
 
@@ -47,21 +47,19 @@ def degree_distribution(
     shown = table[table["degree"] > 0]
     if shown.empty:
         raise InputError("No node has an edge, so there are no degrees to draw on log axes.")
-    name = "nodes" if label is None else _style.text(label)
+    name = "nodes" if label is None else style.text(label)
     if unconnected := table["nodes"].sum() - shown["nodes"].sum():
         name += f" ({unconnected:,} of degree 0 not shown)"
 
-    ax = _style.axes(ax)
+    ax = style.axes(ax)
     series = len(ax.collections)
-    colour, shares = _style.colour(series), shown["at_least" if cumulative else "share"]
-    ax.scatter(
-        shown["degree"], shares, s=16, color=colour, marker=_style.marker(series), label=name
-    )
+    colour, shares = style.colour(series), shown["at_least" if cumulative else "share"]
+    ax.scatter(shown["degree"], shares, s=16, color=colour, marker=style.marker(series), label=name)
     if fit:
         _draw_power_law(ax, table, colour, cumulative=cumulative)
     ax.set(xscale="log", yscale="log", xlabel="Degree k")
     ax.set_ylabel(f"Share of nodes with degree {'≥' if cumulative else '='} k")
-    _style.legend(ax)
+    style.legend(ax)
     return ax
 
 
@@ -89,12 +87,12 @@ def rewiring(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     measures = {"relative_clustering": "clustering", "relative_mean_path": "mean path length"}
     _require(table, "rewiring", "p", *measures, *(f"{column}_se" for column in measures))
     table = table.sort_values("p")
-    ax = _style.axes(ax)
+    ax = style.axes(ax)
     for column, name in measures.items():
-        series = _style.series_drawn(ax)
+        series = style.series_drawn(ax)
         look: dict[str, Any] = {
-            "color": _style.colour(series),
-            "marker": _style.marker(series),
+            "color": style.colour(series),
+            "marker": style.marker(series),
             "markersize": 4,
         }
         errors = table[f"{column}_se"].fillna(0)
@@ -105,7 +103,7 @@ def rewiring(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     elif len(rewired):
         ax.set_xscale("symlog", linthresh=rewired.min())  # which has a place for p = 0
     ax.set(xlabel="Chance of rewiring p", ylabel="Share of the lattice's value", ylim=(0, 1.05))
-    _style.legend(ax)
+    style.legend(ax)
     return ax
 
 
@@ -119,18 +117,18 @@ def robustness(table: pd.DataFrame, *, label: str | None = None, ax: Axes | None
     """
     columns = ["fraction", "largest_component", "largest_component_se"]
     _require(table, "robustness", "removal", *columns)
-    ax = _style.axes(ax)
+    ax = style.axes(ax)
     for removal, rows in table.groupby("removal", sort=False):
         name, dashes = _REMOVALS.get(removal, (removal, "-"))
-        name = _style.text(name if label is None else f"{label}, {name}")
-        colour = _style.colour(_style.series_drawn(ax))
+        name = style.text(name if label is None else f"{label}, {name}")
+        colour = style.colour(style.series_drawn(ax))
         fraction, size, se = rows.sort_values("fraction")[columns].to_numpy().T
         marker = "o" if len(rows) < 20 else ""
         ax.plot(fraction, size, color=colour, linestyle=dashes, marker=marker, label=name)
         ax.fill_between(fraction, size - se, size + se, color=colour, alpha=0.2, linewidth=0)
     ax.set(xlabel="Share of nodes removed", ylabel="Largest component (share)")
     ax.set_ylim(0, 1.02)
-    _style.legend(ax)
+    style.legend(ax)
     return ax
 
 

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import InputError
+from .._support.checks import InputError
 from ..interventions import Immunisation
-from ._outbreak import Happened, Outbreak
+from ..networks.network import mixing_of
+from ..scenario.resolved import Resolved
+from .outbreak import Happened, Outbreak
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +47,7 @@ class DirectMethod(Outbreak):
         """All that can happen now: `node`, `old`, `new`, `source` (of an infection) and `rate`."""
         import pandas as pd
 
-        names = self._scenario._states
+        names = Resolved(self._scenario).states
         rows = [
             (
                 self._name(node),
@@ -61,7 +63,7 @@ class DirectMethod(Outbreak):
 
     def _start(self) -> None:
         self._refuse_memory()
-        code = {name: number for number, name in enumerate(self._scenario._states)}
+        code = {name: number for number, name in enumerate(Resolved(self._scenario).states)}
         self._codes = np.array([code[name] for name in self._state])
         tables = [self._reactions_of(node, code) for node in range(len(self._state))]
         self._reactions = np.concatenate([np.array(table, _REACTION) for table in tables])
@@ -76,7 +78,7 @@ class DirectMethod(Outbreak):
             happened = Happened("progression", node, -1, "moves on")
         else:
             happened = Happened("contact", node, source, "infects")
-        self._move(node, self._scenario._states[new], happened.source)
+        self._move(node, Resolved(self._scenario).states[new], happened.source)
         self._codes[node] = new
         self._draw_next_time()
         return happened
@@ -118,7 +120,7 @@ class DirectMethod(Outbreak):
                 "The direct method needs constant rates in continuous time, so it cannot do "
                 f"{obstacles[0]!r}. Use gn.reference.NextReaction."
             )
-        if network._mixing is not None and network.n_nodes > _LARGEST_POPULATION:
+        if mixing_of(network) is not None and network.n_nodes > _LARGEST_POPULATION:
             raise InputError(
                 f"The direct method lists every pair of the {network.n_nodes:,} nodes, and stops "
                 f"at {_LARGEST_POPULATION:,} nodes. Use a smaller population, or gn.simulate."

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._event_log import as_times
-from ..results import count_columns
+from .._support import checks
+from ..results.event_log import as_times
+from ..results.result import count_columns
 from ..scenario import Scenario
-from ._chain import Chain
+from ..scenario.resolved import as_scenario
+from .chain import Chain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +61,7 @@ class MasterEquation:
 
     def count_probabilities(self, compartment: str, time: float) -> pd.Series:
         """The chance of each number of nodes in `compartment` at `time`."""
-        _checks.one_of("compartment", compartment, count_columns(self._scenario))
+        checks.one_of("compartment", compartment, count_columns(self._scenario))
         heads = (self._compartments == compartment).sum(axis=1)
         return self._distribution(compartment, heads, self._chances(self._chain, time))
 
@@ -87,12 +88,12 @@ class MasterEquation:
 
     def _chances(self, chain: Chain, time: float) -> NDArray[np.float64]:
         """The chance of each of the chain's states at `time`, or at `t_max` if that is earlier."""
-        time = min(_checks.number("time", time, infinite=True), self._scenario.t_max)
+        time = min(checks.number("time", time, infinite=True), self._scenario.t_max)
         flow, chances = chain.flow, chain.start
         outflow = flow.sum(axis=0)
         if math.isinf(time):
             # No state comes back, so follow the jumps until all chance has come to rest.
-            self._scenario._check_ends()
+            as_scenario(self._scenario)
             at_rest = outflow == 0
             while chances[~at_rest].any():
                 chances = chances * at_rest + flow @ (chances / np.where(at_rest, 1, outflow))

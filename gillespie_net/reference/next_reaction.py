@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sortedcontainers import SortedList
 
-from ._laws import time_at
-from ._outbreak import Happened, Outbreak
-from ._rules import Route
+from .laws import time_at
+from .outbreak import Happened, Outbreak
+from .rules import Route
 
 if TYPE_CHECKING:
     import pandas as pd

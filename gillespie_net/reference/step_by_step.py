@@ -3,10 +3,10 @@
 import math
 from collections import defaultdict
 
-from .._checks import InputError
-from ._laws import time_at
-from ._outbreak import Happened, Outbreak
-from ._rules import Route
+from .._support.checks import InputError
+from .laws import time_at
+from .outbreak import Happened, Outbreak
+from .rules import Route
 
 
 class StepByStep(Outbreak):

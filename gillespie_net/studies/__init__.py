@@ -3,6 +3,6 @@
 A study uses only the package's public names, so its source is also a worked example.
 """
 
-from ._reproduce import NAMES, Reproduction, reproduce
+from .reproduction import NAMES, Reproduction, reproduce
 
 __all__ = ["NAMES", "Reproduction", "reproduce"]

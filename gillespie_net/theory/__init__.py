@@ -3,16 +3,16 @@
 A theory takes all of a scenario into account, or refuses it and names one that fits.
 """
 
-from ._classic import SmallOutbreak, contact_rate, final_size_equation
-from ._critical_fraction import critical_fraction
-from ._degree_block import DegreeBlock, degree_block
-from ._edge_based import EdgeBased, edge_based
-from ._households import Households, households
-from ._inaccurate_targeting import InaccurateTargeting
-from ._reed_frost import household_outbreak, tracing_break_even
-from ._solution import Solution
-from ._thresholds import Thresholds, thresholds
-from ._well_mixed import FixedPoint, WellMixed, well_mixed
+from .edges.edge_based import EdgeBased, edge_based
+from .household.branching import Households, households
+from .household.reed_frost import household_outbreak, tracing_break_even
+from .mean_field.classic import SmallOutbreak, contact_rate, final_size_equation
+from .mean_field.degree_block import DegreeBlock, degree_block
+from .mean_field.inaccurate_targeting import InaccurateTargeting
+from .mean_field.well_mixed import FixedPoint, WellMixed, well_mixed
+from .solution import Solution
+from .threshold.critical_fraction import critical_fraction
+from .threshold.formulas import Thresholds, thresholds
 
 __all__ = [
     "DegreeBlock",

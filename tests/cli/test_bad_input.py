@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gillespie_net import InputError
-from gillespie_net.cli import _execution, _specs
+from gillespie_net.cli import execution, specs
 
 NET = "e.csv"
 SIR = f"{NET} --beta 1 --gamma 1"
@@ -136,7 +136,7 @@ def test_a_reader_option_is_spelled_as_it_is_typed(cli):
 
 
 def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
-    monkeypatch.setattr(_execution, "_SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr(execution, "_SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
@@ -154,12 +154,12 @@ def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
     ],
 )
 def test_values(text, expected):
-    assert repr(_specs.values(text)) == repr(expected)
+    assert repr(specs.values(text)) == repr(expected)
 
 
 @given(st.text("fixed01.:=,()[]{}' -"))
 def test_any_text_is_values_or_a_clear_error(text):
     try:
-        assert len(_specs.values(text)) > 0
+        assert len(specs.values(text)) > 0
     except InputError as error:
         assert str(error).endswith(".")

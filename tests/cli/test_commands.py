@@ -10,7 +10,7 @@ from scipy import stats
 
 import gillespie_net as gn
 from gillespie_net import engine
-from gillespie_net.cli import _options, main
+from gillespie_net.cli import main, options
 from gillespie_net.results import MEASURES
 from gillespie_net.storage import digest, read_scenario
 
@@ -45,9 +45,9 @@ def test_the_module_is_the_command():
 
 def test_the_manual_has_every_option():
     page = (Path(__file__).parents[2] / "docs/reference/command.md").read_text("utf-8")
-    options = {name for c in main.commands.values() for p in c.params for name in p.opts}
-    assert [name for name in options if name.startswith("--") and f"`{name}" not in page] == []
-    assert _options.MEASURES == MEASURES
+    flags = {name for c in main.commands.values() for p in c.params for name in p.opts}
+    assert [name for name in flags if name.startswith("--") and f"`{name}" not in page] == []
+    assert options.MEASURES == MEASURES
 
 
 @pytest.mark.parametrize("source", [FLU, "s.toml"])
@@ -255,7 +255,7 @@ def test_reproduce_hands_its_options_to_the_study(cli, monkeypatch):
 
 def interrupt_after(runs, monkeypatch):
     """Act as if Ctrl-C came when this many runs are finished."""
-    from gillespie_net.experiments._progress import Bar
+    from gillespie_net.execution.progress import Bar
 
     advance, seen = Bar.advance, []
 

@@ -105,7 +105,7 @@ BAD = {
     "interventions has 'isolate'": lambda: run(interventions="isolate"),
     "limit on steps.* gn.limits.steps": lambda: run(clock=gn.Discrete(1e-9), t_max=1e9),
     "rng=-1": lambda: gn.simulate(gn.Scenario(TOWN, SIR), rng=-1),
-    "is not a Scenario": lambda: gn.simulate(TOWN),
+    "is not a scenario": lambda: gn.simulate(TOWN),
     r"times=\[-1\]": lambda: run().counts([-1]),
     "'tmax'. Did you mean 't_max'": lambda: gn.Scenario(TOWN, SIR).replace(tmax=1),
 }

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import gillespie_net as gn
-from gillespie_net._mappings import contact_rates
+from gillespie_net.scenario.mappings import contact_rates
 
 PAIR = gn.Network.from_edges([(0, 1)])
 

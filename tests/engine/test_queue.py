@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sortedcontainers import SortedList
 
-from gillespie_net.engine import front
-from gillespie_net.engine import queue as radix
+from gillespie_net.engine.kernel.queue import front
+from gillespie_net.engine.kernel.queue import radix as radix
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,7 @@ from numpy.polynomial import polynomial
 from scipy import stats
 
 import gillespie_net as gn
-from gillespie_net.engine.law_tables import tabulate
+from gillespie_net.engine.lowering.law_tables import tabulate
 from gillespie_net.models.laws import as_law
 
 LAWS = [

@@ -4,7 +4,9 @@ import numpy as np
 
 import gillespie_net as gn
 from gillespie_net.reference import DirectMethod, NextReaction, StepByStep
-from gillespie_net.results import MEASURES, count_columns
+from gillespie_net.results import MEASURES
+from gillespie_net.results.result import count_columns
+from gillespie_net.scenario.resolved import Resolved
 from tests.exactness.p_values import alike
 
 FAST = "fast"
@@ -40,7 +42,7 @@ def sample(engine, scenario, runs, *, times=(), seed=0):
 
 def _counts(result, times, columns):
     """`result.counts(times)` without the cost of a DataFrame."""
-    log, states = result._log, result.scenario._states
+    log, states = result._log, Resolved(result.scenario).states
     counts = log.head_counts(log.happened_by(times), len(states))
     counts[:, states.index(result.scenario.model.susceptible)] += result.network.n_nodes
     return counts[:, [states.index(column) for column in columns]]

@@ -13,7 +13,8 @@ from scipy import stats
 
 import gillespie_net as gn
 from gillespie_net.models import Law
-from gillespie_net.reference._rules import Rules
+from gillespie_net.models.structure import recurs
+from gillespie_net.reference.rules import Rules
 
 TIMES = (0.3, 0.5, 0.7, 1, 1, 1.5, 2, 3)
 LAYERS = ("home", "work")
@@ -88,7 +89,7 @@ class _Maker(random.Random):
         self.per_step = self.maybe(0.25)
         model = self.model()
         makers = (self.quarantine,) * 4 + (self.distancing, self.immunisation)
-        ends = model._recurs or self.maybe(0.25)
+        ends = recurs(model) or self.maybe(0.25)
         return gn.Scenario(
             network,
             model,

@@ -11,6 +11,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import gillespie_net as gn
+from gillespie_net.scenario.resolved import Resolved
 from tests.exactness.engines import FAST, one_run
 from tests.exactness.random_scenarios import random_scenario
 
@@ -118,7 +119,7 @@ def test_the_measures_follow_from_the_events(engine, scenario, seed):
         "duration": duration,
     }
     # The table does not say whether a stay without an end is endless, or ends after t_max.
-    endless = [policy.duration == math.inf for policy in scenario._of_kind(gn.Quarantine)]
+    endless = [policy.duration == math.inf for policy in Resolved(scenario).quarantines]
     if not (any(endless) and spans[-1][3] and duration < t_max):
         lengths = [
             max(min(end, t_max) - start, 0) / result.network.n_nodes for start, end, *_ in spans

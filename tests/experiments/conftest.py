@@ -6,7 +6,7 @@ import threading
 import pytest
 
 import gillespie_net as gn
-from gillespie_net.experiments import _remote
+from gillespie_net.execution import remote
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +22,7 @@ def flu(net):
 @pytest.fixture
 def ctrl_c(monkeypatch):
     """`ctrl_c(n)` interrupts the main thread when the n-th block of runs begins."""
-    run_block = _remote.run_block
+    run_block = remote.run_block
 
     def arm(block):
         calls, lock = itertools.count(1), threading.Lock()
@@ -31,12 +31,12 @@ def ctrl_c(monkeypatch):
             with lock:
                 call = next(calls)
             if call == block:
-                monkeypatch.setattr(_remote, "run_block", run_block)
+                monkeypatch.setattr(remote, "run_block", run_block)
                 _thread.interrupt_main()
                 stop.wait(30)
             return run_block(scenario, seeds, times, stop)
 
-        monkeypatch.setattr(_remote, "run_block", interrupting)
+        monkeypatch.setattr(remote, "run_block", interrupting)
 
     # A shell starts its background jobs with Ctrl-C ignored, and the interrupt would be lost.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -6,7 +6,8 @@ import pytest
 from scipy.optimize import brentq
 
 import gillespie_net as gn
-from gillespie_net.experiments import ExperimentWarning, _bias
+from gillespie_net.experiments import ExperimentWarning
+from gillespie_net.experiments.comparisons import bias
 
 pytestmark = pytest.mark.filterwarnings("error::gillespie_net.experiments.ExperimentWarning")
 
@@ -92,7 +93,7 @@ def test_intervals_cover_the_exact_bias():
     for dt, stepped in zip(steps, measures[1:], strict=True):
         exact = (transmissibility(1, dt) - 0.5) / 2
         found = [
-            _bias.paired(a, b, "final_size", 1).estimate
+            bias.paired(a, b, "final_size", 1).estimate
             for a, b in zip(measures[0], stepped, strict=True)
         ]
         coverage.append(np.mean([bias.low <= exact <= bias.high for bias in found]))
@@ -108,7 +109,7 @@ def test_the_orders_interval_covers_the_true_order(power):
     for _ in range(200):
         exact = 5 + rng.normal(size=(400, 6))
         stepped = [exact + dt**power + rng.normal(size=(400, 6)) / 2 for dt in steps]
-        fit = _bias.order(steps, [_bias.paired(exact, x, "duration", 0) for x in stepped])
+        fit = bias.order(steps, [bias.paired(exact, x, "duration", 0) for x in stepped])
         covered.append(fit.order_low <= power <= fit.order_high)
     assert np.mean(covered) > 0.95 - 3 * math.sqrt(0.95 * 0.05 / 200)
 

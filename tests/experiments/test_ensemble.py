@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gillespie_net as gn
-from gillespie_net.experiments import ExperimentWarning, _statistics
+from gillespie_net.experiments import ExperimentWarning, statistics
 from gillespie_net.results import MEASURES
 
 
@@ -44,7 +44,7 @@ def test_summary_agrees_with_scipy(many):
     assert row[["mean", "se"]].tolist() == pytest.approx([sizes.mean(), stats.sem(sizes)])
     even = np.array([1.0, 2, 4, 6, 7])
     student = stats.ttest_1samp(even, 0).confidence_interval(0.9)
-    assert _statistics.mean_of(even, "duration", 0.9)[1:] == pytest.approx(student)
+    assert statistics.mean_of(even, "duration", 0.9)[1:] == pytest.approx(student)
     assert row["major_mean"] == pytest.approx(sizes[sizes > 0.4].mean())
     assert row["minor_mean"] == pytest.approx(sizes[sizes < 0.4].mean())
     wilson = stats.binomtest(int(row["major_runs"]), 300).proportion_ci(method="wilson")
@@ -74,7 +74,7 @@ def test_intervals_cover_the_exact_value_95_times_in_100():
 def test_intervals_hold_where_one_kind_of_outbreak_is_rare(chance):
     rng = np.random.default_rng(1)
     sizes = np.where(rng.random((3000, 100)) < chance, rng.normal(0.5, 0.05, (3000, 100)), 0.0)
-    found = [_statistics.mean_of(sample, "final_size") for sample in sizes]
+    found = [statistics.mean_of(sample, "final_size") for sample in sizes]
     # At 3%, one sample in 21 has no large outbreak at all, and no interval can know of them.
     seen = [mean.low <= chance / 2 <= mean.high for mean in found if mean.mean > 0]
     assert 0.935 < np.mean(seen) < 0.98
@@ -104,7 +104,7 @@ def test_major_outbreaks_are_those_that_take_off(beta, initial, doses, share):
 def test_the_cutoff_can_be_reached_and_needs_a_second_case(n, first):
     cases = max(int(first * n), 1)
     scenario = gn.Scenario(lambda rng: None, gn.SIR(beta=1, gamma=1), initial=cases)
-    assert cases / n < _statistics.major_cutoff(scenario, n) <= 1
+    assert cases / n < statistics.major_cutoff(scenario, n) <= 1
 
 
 def test_the_cutoff_can_be_set(flu, many):

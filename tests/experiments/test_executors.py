@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import gillespie_net as gn
-from gillespie_net.experiments import _executors, _remote
+from gillespie_net.execution import executors, remote
 
 distributed = pytest.importorskip("distributed")
 
@@ -108,11 +108,11 @@ def test_a_pool_is_not_sent_the_network_with_each_task(large, pool):
 
 
 def test_a_cluster_is_sent_the_network_once_per_worker(large, client, monkeypatch):
-    sent, carried, run, task = [], [], client.run, _remote.Task.__init__
+    sent, carried, run, task = [], [], client.run, remote.Task.__init__
 
     def noting_run(function, *arguments, **options):
         reached = run(function, *arguments, **options)
-        sent.extend(reached if function is _remote.keep else ())
+        sent.extend(reached if function is remote.keep else ())
         return reached
 
     def noting_task(self, tokens, parcels, *rest):
@@ -120,10 +120,10 @@ def test_a_cluster_is_sent_the_network_once_per_worker(large, client, monkeypatc
         task(self, tokens, parcels, *rest)
 
     monkeypatch.setattr(client, "run", noting_run)
-    monkeypatch.setattr(_remote.Task, "__init__", noting_task)
+    monkeypatch.setattr(remote.Task, "__init__", noting_task)
     gn.sweep(large, beta=[0.01 * k for k in range(20)], runs=3, executor=client)
     assert sorted(sent) == sorted(client.nthreads())
-    assert max(carried) <= _executors._SMALL_BYTES
+    assert max(carried) <= executors._SMALL_BYTES
 
 
 def test_more_networks_than_a_worker_keeps(large, client):
@@ -153,11 +153,11 @@ def test_a_dask_worker_dies_midway(large, client, tmp_path):
 
 
 def test_a_worker_that_joins_later_asks_for_the_network(large, client, monkeypatch):
-    send = _executors.Cluster._send
+    send = executors.Cluster._send
 
     def reach_no_one_at_first(self, parcel, addresses):
         send(self, parcel, addresses) if addresses else self._sent.setdefault(parcel.token, set())
 
-    monkeypatch.setattr(_executors.Cluster, "_send", reach_no_one_at_first)
+    monkeypatch.setattr(executors.Cluster, "_send", reach_no_one_at_first)
     late = gn.ensemble(large, runs=30, rng=1, executor=client)
     assert late.table.equals(gn.ensemble(large, runs=30, rng=1).table)

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import gillespie_net as gn
-from gillespie_net.experiments import ExperimentWarning, _remote, load, sweeps
+from gillespie_net.execution import remote
+from gillespie_net.experiments import ExperimentWarning, load, sweeps
 from gillespie_net.results import MEASURES
 
 HOMES = gn.networks.households(200, size=4, mean_degree=3, rng=5)
@@ -105,7 +106,7 @@ def test_changes_that_are_only_valid_together(flu):
 def test_networks_that_are_not_kept_are_made_again(flu, monkeypatch):
     options = {"n": [100, 200, 300], "beta": [0.4, 0.6], "runs": 4, "rng": 1}
     kept = gn.sweep(flu, **options)
-    monkeypatch.setattr(sweeps, "_MOST_KEPT", 1000)
+    monkeypatch.setattr(sweeps.experiment, "_MOST_KEPT", 1000)
     assert gn.sweep(flu, **options).table.equals(kept.table)
 
 
@@ -152,9 +153,9 @@ def test_ctrl_c_and_resume(flu, ctrl_c, tmp_path, monkeypatch):
     assert load(path).table.equals(part.table)
     assert "Partial" in str(part)
 
-    simulated, run_block = [], _remote.run_block
+    simulated, run_block = [], remote.run_block
     monkeypatch.setattr(
-        _remote, "run_block", lambda *args: simulated.extend(args[1]) or run_block(*args)
+        remote, "run_block", lambda *args: simulated.extend(args[1]) or run_block(*args)
     )
     resumed = gn.sweep(flu, output=path, **OPTIONS | {"rng": None})
     assert len(simulated) == 600 - part.runs

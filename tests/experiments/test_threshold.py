@@ -6,7 +6,7 @@ import pytest
 
 import gillespie_net as gn
 from gillespie_net.experiments import ExperimentWarning
-from gillespie_net.experiments._scan import variability, variability_error
+from gillespie_net.experiments.thresholds.scan import variability, variability_error
 
 REAL = ["as-22july06", "astro-ph", "cond-mat-2003", "hep-th", "power"]
 

@@ -3,7 +3,7 @@
 import pytest
 
 from gillespie_net import InputError
-from gillespie_net._text import decode
+from gillespie_net.tables.text import decode
 
 TEXT = "Zoë,São João\nMüller,O’Neil – €5\n"
 

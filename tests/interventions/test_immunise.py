@@ -14,7 +14,8 @@ from scipy import stats
 from gillespie_net import InputError, networks
 from gillespie_net.interventions import immunise
 from gillespie_net.interventions.immunise import Immunisation
-from gillespie_net.networks import Network, _structure
+from gillespie_net.networks import Network
+from gillespie_net.networks.graph import structure
 
 BY_FRACTION = [
     immunise.random,
@@ -183,7 +184,7 @@ def test_sampled_betweenness_finds_most_of_the_top(hubs):
 def test_betweenness_is_computed_once_per_network(monkeypatch):
     network = networks.erdos_renyi(40, mean_degree=4, rng=123)
     first = immunise.by_betweenness(0.1).choose(network, rng=1)
-    monkeypatch.delattr(_structure, "_measure_betweenness")
+    monkeypatch.delattr(structure, "_measure_betweenness")
     copy = pickle.loads(pickle.dumps(network))
     assert set(first) < set(immunise.by_betweenness(0.2).choose(copy, rng=2))
 

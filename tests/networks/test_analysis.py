@@ -130,7 +130,7 @@ def test_robustness_agrees_with_removing_nodes_one_by_one(edges, directed):
     for removed in range(11):
         left = graph.subgraph(np.flatnonzero(scores < 10 - removed).tolist())
         expected.append(max(left.connected_components("weak").sizes(), default=0))
-    flat = networks._structure.flattened(net, directed=False)
+    flat = networks.graph.structure.flattened(net, directed=False)
     assert networks.analysis._largest_left(flat, scores, 1).tolist() == expected
 
 

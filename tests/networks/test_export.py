@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gillespie_net import InputError, networks
-from gillespie_net._files import atomic_write
+from gillespie_net._support.files import atomic_write
 from gillespie_net.networks import Network, write_graphml
 
 

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import gillespie_net as gn
 from gillespie_net import storage
-from gillespie_net.cli._reproduce import reproduce as command
+from gillespie_net.cli.commands.reproduce import reproduce as command
 from gillespie_net.studies._report import Runner
 
 

@@ -8,9 +8,9 @@ import scipy.stats
 
 import gillespie_net as gn
 from gillespie_net import theory
-from gillespie_net._random import run_seeds
+from gillespie_net._support.seeds import run_seeds
 from gillespie_net.engine import run_many
-from gillespie_net.results import count_columns
+from gillespie_net.results.result import count_columns
 
 N = 10_000
 RUNS = 40

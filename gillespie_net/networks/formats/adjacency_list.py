@@ -7,7 +7,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from ..._checks import InputError
+from ..._support.checks import InputError
 from .column_names import end_columns, is_generic
 from .layout import Layout
 from .records import Records, by_line

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import InputError
+from ..._support.checks import InputError
 from .column_names import end_columns
 from .records import Records, sides, two_sided_names
 from .source import Source, at_line, shown

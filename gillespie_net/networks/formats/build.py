@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import InputError
-from .._arcs import sorted_distinct
-from .._columns import node_names
+from ..._support.checks import InputError
+from ..graph.arcs import sorted_distinct
+from ..graph.columns import node_names
 from ..network import Network
 from .records import Records
 from .report import ReadReport

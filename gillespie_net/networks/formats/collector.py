@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import InputError
-from ..._limits import check_limit
+from ..._support.checks import InputError
+from ..._support.limits import check_limit
 from .records import Records
 from .source import shown
 from .values import as_attribute, as_names, objects

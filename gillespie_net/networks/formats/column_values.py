@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._arcs import sorted_distinct
+from ..graph.arcs import sorted_distinct
 from .values import NUMBER, as_numbers
 
 MANY = 30

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._checks import InputError
+from ..._support.checks import InputError
 from .column_names import (
     ROW_WORDS,
     end_columns,

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._limits import check_limit
+from ..._support.limits import check_limit
 from .all_pairs import keep_ties
 from .edge_columns import Columns, choose_columns
 from .records import Records, sides, two_sided_names

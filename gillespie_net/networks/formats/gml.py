@@ -4,8 +4,8 @@ import html
 import re
 from typing import Any
 
-from ..._checks import InputError
-from ..._limits import check_limit
+from ..._support.checks import InputError
+from ..._support.limits import check_limit
 from .collector import Collector
 from .records import Records
 from .source import Source, shown

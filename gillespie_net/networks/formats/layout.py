@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ..._checks import InputError
+from ..._support.checks import InputError
 from .column_names import end_columns, is_generic, is_usual
 from .separators import SPACES, find_separator, split
 from .source import Source, at_line, shown

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._checks import InputError
-from ..._limits import check_limit
+from ..._support.checks import InputError
+from ..._support.limits import check_limit
 from .layout import Layout, Line
 from .records import Records, sides, two_sided_names
 from .separators import SPACES

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import InputError
-from ..._limits import check_limit
+from ..._support.checks import InputError
+from ..._support.limits import check_limit
 from .collector import Collector
 from .records import Records
 from .source import Source, at_line

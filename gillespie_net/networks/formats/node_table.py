@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import InputError, one_of
-from ..._files import as_path
-from .._columns import column, is_missing
-from ..network import Network, as_network
+from ..._support.checks import InputError, one_of
+from ..._support.files import as_path
+from ..graph.columns import column, is_missing
+from ..network import Network, as_network, need_edges
 from .column_names import NODE_WORDS, words
 from .options import Column, Options
 from .records import find_column
@@ -238,7 +238,7 @@ def _with_unknown(network: Network, new: list[str], rule: str | None, place: str
         )
     if rule == "skip":
         return network
-    network._need_edges("unknown='add'")
+    need_edges(network, "unknown='add'")
     numbered = all(isinstance(name, int) for name in network.names)
     names = [key if not numbered or integer(key) is None else integer(key) for key in new]
     if taken := set(names).intersection(network.names):

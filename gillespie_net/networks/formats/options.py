@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..._checks import InputError, flag, one_of, unknown
+from ..._support.checks import InputError, flag, one_of, unknown
 
 Column = str | int
 """A column's name, or its number counted from 1."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import InputError, one_of
-from ..._limits import check_limit
+from ..._support.checks import InputError, one_of
+from ..._support.limits import check_limit
 from .records import Records, by_line, node_number, sides
 from .separators import SPACES, split
 from .source import Source, at_line, shown

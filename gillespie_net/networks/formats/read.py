@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
-from ..._checks import InputError
-from ..._files import as_path
+from ..._support.checks import InputError
+from ..._support.files import as_path
 from ..network import Network, Origin
 from .build import build
 from .node_table import join

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import InputError, unknown
+from ..._support.checks import InputError, unknown
 from .options import Column
 from .source import at_line, shown
 from .values import as_numbers

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..._checks import InputError, one_of
+from ..._support.checks import InputError, one_of
 from . import (
     adjacency_list,
     adjacency_matrix,

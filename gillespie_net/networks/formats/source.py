@@ -10,10 +10,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..._checks import InputError
-from ..._files import unreadable
-from ..._limits import check_limit
-from ..._text import to_utf8
+from ..._support.checks import InputError
+from ..._support.files import unreadable
+from ..._support.limits import check_limit
+from ...tables.text import to_utf8
 from .archives import read_within_limit, unpack
 from .options import Options
 from .workbook import sheet_as_text

@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..._limits import check_limit
+from ..._support.limits import check_limit
 from .layout import REMARK, Layout, find_layout
 from .separators import NAMES, SPACES, split
 from .source import Source, at_line, shown

@@ -8,8 +8,8 @@ from itertools import islice
 
 import numpy as np
 
-from ..._checks import InputError
-from ..._limits import check_limit
+from ..._support.checks import InputError
+from ..._support.limits import check_limit
 from .records import Records, by_line, node_number, sides, two_sided_names
 from .source import Source, at_line, shown
 from .values import as_names, as_number, objects

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._checks import InputError
+from ..._support.checks import InputError
 from .options import Column
 from .records import Records
 from .source import Source

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from ..._limits import check_limit, limit
+from ..._support.limits import check_limit, limit
 from .source import Source, at_line
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...experiments import Estimate
-from ...experiments._statistics import margins, mean_of, share_of, spread
+from ...experiments.statistics import margins, mean_of, share_of, spread
 
 
 def mean(values: ArrayLike, *, share: bool = False) -> Estimate:

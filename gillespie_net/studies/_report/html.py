@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..._version import __version__
+from ..._support.version import __version__
 from ...experiments import Estimate
 from .evidence import Check, shown, shown_with_interval
 from .report import Figure, Heading, Report, Table

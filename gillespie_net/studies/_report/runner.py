@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ... import experiments
-from ..._random import run_seeds
+from ..._support.seeds import run_seeds
 from ...scenario import Scenario
 from .evidence import mean
 

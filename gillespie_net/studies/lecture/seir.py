@@ -6,8 +6,8 @@ import numpy as np
 
 import gillespie_net as gn
 
-from .._published import LECTURE_SEIR, lecture_exposed, lecture_r0
 from .._report import Check, Report, Runner, drawing, mean, within
+from ..published import LECTURE_SEIR, lecture_exposed, lecture_r0
 
 YEAR = 365
 R0, MU = 17, 1 / LECTURE_SEIR["lifetime"]

@@ -8,8 +8,8 @@ import pandas as pd
 
 import gillespie_net as gn
 
-from .._published import LECTURE_BOMBAY, LECTURE_SIR
 from .._report import Check, Report, Runner, below, drawing, every, mean, within
+from ..published import LECTURE_BOMBAY, LECTURE_SIR
 
 
 def write(report: Report, runner: Runner) -> None:

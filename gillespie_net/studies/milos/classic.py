@@ -4,8 +4,8 @@ import numpy as np
 
 import gillespie_net as gn
 
-from .._published import MILOS
 from .._report import Report, Runner, drawing, mean
+from ..published import MILOS
 
 PLACES = {"M": (-1, 0), "S": (0, 0), "E": (1, 0), "I": (2, 0), "R": (3, 0)}
 PLACES |= {"Q": (1, -1), "J": (2, -1), "D": (3, -1)}

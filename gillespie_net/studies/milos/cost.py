@@ -8,8 +8,8 @@ import pandas as pd
 
 import gillespie_net as gn
 
-from .._published import MILOS, MILOS_BEST_STAYS
 from .._report import CLOCKS, Check, Report, Runs, below, drawing, every, mean
+from ..published import MILOS, MILOS_BEST_STAYS
 from .model import FACTOR, Experiment
 
 RECOVERIES = (0.15, 0.3, 0.6)

@@ -9,8 +9,8 @@ import numpy as np
 
 import gillespie_net as gn
 
-from .._published import MILOS_FIRST_CASES, MILOS_NETWORKS
 from .._report import Report, Runner
+from ..published import MILOS_FIRST_CASES, MILOS_NETWORKS
 
 MAIN, GENERATED = "cond-mat-2003", "generated"
 SUFFIXES = (".gml", ".gml.gz", ".zip", ".gml.zip")

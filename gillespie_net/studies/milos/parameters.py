@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from .._published import MILOS
 from .._report import Report, below, drawing, mean
+from ..published import MILOS
 from .model import FACTOR, Experiment
 
 VARIED: dict[str, tuple[str, tuple[float, ...]]] = {

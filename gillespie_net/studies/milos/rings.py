@@ -9,8 +9,8 @@ import pandas as pd
 
 import gillespie_net as gn
 
-from .._published import MILOS
 from .._report import CLOCKS, Check, Report, Runs, below, drawing, every, mean, proportion, within
+from ..published import MILOS
 from .model import FACTOR, LOCAL, MODELS, Experiment
 from .networks import GENERATED, Population
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 import gillespie_net as gn
 
-from .._published import MILOS, MILOS_NETWORKS
 from .._report import Report, drawing
+from ..published import MILOS, MILOS_NETWORKS
 from .networks import Population
 
 STATISTICS = {

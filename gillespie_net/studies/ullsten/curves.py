@@ -9,8 +9,8 @@ import pandas as pd
 
 import gillespie_net as gn
 
-from .._published import ULLSTEN_BREAK_EVEN
 from .._report import CLOCKS, Check, Report, Runner, Runs, below, drawing, every
+from ..published import ULLSTEN_BREAK_EVEN
 from .model import TRACED, TYPES, households, scenario, theory
 
 GLOBAL = "Global chance per day"

@@ -7,8 +7,8 @@ import numpy as np
 
 import gillespie_net as gn
 
-from .._published import ULLSTEN, ULLSTEN_SETTINGS
 from .._report import CLOCKS, Check, Report, Runner, Runs, below, every, mean, proportion, within
+from ..published import ULLSTEN, ULLSTEN_SETTINGS
 from .model import TYPES, households, scenario, theory
 
 ROWS = [(table, type) for table in ULLSTEN for type in TYPES]

@@ -1,0 +1,1 @@
+"""What every layer needs: checks, limits, seeds, safe writing and compiling."""

@@ -1,0 +1,80 @@
+"""`gillespie-net info`."""
+
+from typing import Any
+
+from .. import options as options
+from ..command import Flags, Report, picked, refuse
+from ..options import option
+from ..outputs import check_outputs, panels, write_figure, write_files
+
+
+@options.command(
+    "info",
+    options.SOURCE,
+    *options.without(options.NETWORK, "fresh"),
+    option(
+        "Statistics",
+        "--path-samples",
+        "N",
+        "Measure paths from N nodes. [default: all, unless that takes long]",
+        type=int,
+    ),
+    options.JSON,
+    option("Output", "--plot", "FILE", "Draw the degree distribution (.png, .pdf, .svg)."),
+    option("Output", "--csv", "FILE", "Write the degree distribution as CSV."),
+)
+def info(flags: Flags) -> Report:
+    """Describe a network, and give its epidemic thresholds.
+
+    It first says how the file was read, and what was dropped. For a file of saved results
+    (.gnz), it prints their report.
+
+    \b
+      gillespie-net info contacts.csv --weight count
+    """
+    if flags.get("source", "").lower().endswith(".gnz"):
+        return _saved_results(flags)
+
+    from ... import networks, plot, storage, theory
+    from ..scenario import network_of
+
+    check_outputs(flags)
+    network = network_of(flags)
+    check_outputs(flags, network)
+    remarks = []
+    if not isinstance(network, networks.Network):
+        network = network(0)
+        remarks.append("Each run has a network of its own. This is one of them.")
+    if not network.degrees.any():
+        refuse(flags, ["plot"], "has no degrees to draw, as the network has no edges.")
+    found = networks.describe(network, **picked(flags, "path_samples"))
+    thresholds = theory.thresholds(network, ignore_weights=True)
+    title = "Epidemic thresholds" + ", as if all weights were 1" * network.weighted
+    parts = [network.report, *remarks, found, f"{title}:\n{thresholds}"]
+    data = {
+        **found,
+        "thresholds": dict(thresholds),
+        "threshold_quantities": thresholds.quantities,
+        "report": network.report and network.report.to_dict(),
+    }
+
+    def draw(figure: Any) -> None:
+        plot.degree_distribution(network, ax=panels(figure)[0])
+
+    writers = {
+        "csv": lambda path: storage.write_csv(networks.degree_distribution(network), path),
+        "plot": lambda path: write_figure(draw, path),
+    }
+    text = "\n\n".join(str(part) for part in parts if part)
+    return Report(text, data, lambda: write_files(flags, writers))
+
+
+def _saved_results(flags: Flags) -> Report:
+    from ...experiments import load
+
+    refuse(flags, sorted(flags.keys() - {"source", "json"}), "is not for saved results.")
+    result = load(flags["source"])
+    if hasattr(result, "to_dict"):
+        return Report(str(result), result.to_dict())
+    data = {"kind": "run", "seed": result.seed, **result.measures, "stopped_by": result.stopped_by}
+    return Report("\n".join(f"{name:<16} {value}" for name, value in data.items()), data)

@@ -1,0 +1,91 @@
+"""The output files of a command: checked before the work, and written after it."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .._support.checks import InputError
+from .._support.files import atomic_write, writable
+from .command import Flags, Report, note, picked, spelled
+
+_FILES = ("output", "csv", "summary", "events", "write_scenario", "plot")
+_PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
+
+Draw = Callable[[Any], None]
+"""Draws on an empty matplotlib Figure."""
+
+
+def check_outputs(flags: Flags, network: Any = None) -> None:
+    """Refuse files that cannot be written, or that would take the place of an input or each other.
+
+    With `network`, the files that it was read from count as inputs too.
+    """
+    from ..storage.records import check_record_path
+
+    origin = getattr(network, "_origin", None)
+    read = [*picked(flags, "source", "nodes").values()]
+    read += picked(origin.options, "path", "nodes").values() if origin else []
+    taken = {Path(os.path.realpath(os.path.expanduser(path))): "an input" for path in read}
+    for name, path in picked(flags, *_FILES).items():
+        if (target := writable(path)) in taken:
+            raise InputError(
+                f"{spelled(name)} {path} is also {taken[target]}. Choose another name."
+            )
+        taken[target] = f"the file of {spelled(name)}"
+    if "output" in flags:
+        check_record_path(flags["output"])
+    for name, suffixes in (("plot", _PICTURES), ("write_scenario", (".toml",))):
+        if name in flags and Path(flags[name]).suffix.lower() not in suffixes:
+            raise InputError(
+                f"{spelled(name)} {flags[name]} does not say the format. "
+                f"End the name in {' or '.join(suffixes[:3])}."
+            )
+
+
+def report_of(result: Any, scenario: Any, flags: Flags, draw: Draw, **changes: Any) -> Report:
+    """The report of an experiment, which writes the files that the options ask for."""
+    from .. import storage
+
+    writers: dict[str, Callable[[str], None]] = {
+        "output": result.save,
+        "csv": result.to_csv,
+        "summary": lambda path: storage.write_csv(result.summary(), path),
+        "events": lambda path: storage.write_csv(result.replay(0).events, path),
+        "write_scenario": lambda path: storage.write_scenario(scenario, path),
+        "plot": lambda path: write_figure(draw, path),
+    }
+    if not result.complete:  # a figure may have to simulate again
+        del writers["plot"]
+    parts = {"text": str(result), "data": result.to_dict()} | changes
+    return Report(**parts, write=lambda: write_files(flags, writers), complete=result.complete)
+
+
+def write_files(flags: Flags, writers: dict[str, Callable[[str], None]]) -> None:
+    """Call the writer of each file that was asked for."""
+    for name, path in picked(flags, *_FILES).items():
+        if name in writers:
+            writers[name](path)
+        note(f"Wrote {path}" if name in writers else f"Left out {path}, as the work was stopped.")
+
+
+def write_figure(draw: Draw, path: str) -> None:
+    """Save a figure, with no need for a screen."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(layout="constrained")
+    draw(figure)
+    with atomic_write(path) as draft:
+        figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=150)
+
+
+def panels(figure: Any, number: int = 1) -> list[Any]:
+    """Axes side by side, in the package's style."""
+    from ..plot import COLOURS
+
+    figure.set_size_inches(1.8 + 4.6 * number, 4.2)
+    row = list(figure.subplots(1, number, squeeze=False, gridspec_kw={"wspace": 0.06})[0])
+    for ax in row:
+        ax.set_prop_cycle(color=COLOURS)
+        ax.spines[["top", "right"]].set_visible(False)
+    return row

@@ -1,0 +1,76 @@
+"""How the kernel's functions are compiled, and the processor instructions that numba lacks."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, register_jitable
+
+from ..._support.jit import F, compiled
+from .parts import part_options
+
+# The kernel allocates nothing, so numba's reference counting is switched off. It would cost an
+# atomic instruction for each array in each call.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: F) -> F:
+    """A function that Python calls."""
+    return compiled(function, no_cfunc_wrapper=True, **_OPTIONS)
+
+
+def inline(function: F) -> F:
+    """A function that is compiled into each of its callers."""
+    return register_jitable(**part_options(inline=True), **_OPTIONS)(function)
+
+
+def subroutine(function: F) -> F:
+    """A function off the common path, which is compiled once and called."""
+    return register_jitable(**part_options(inline=False), **_OPTIONS)(function)
+
+
+# Ids are stored in narrow types, and widened so that each function is compiled for one type only.
+signed: Callable[[Any], int] = cast(Any, np.int64)
+# An index that cannot be negative spares numba the test for counting from the end.
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)
+
+
+def instruction(define: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that is written in LLVM instructions."""
+    return intrinsic(define)
+
+
+def _unary(signature: Any, emit: Any) -> Any:
+    def define(typing_context: Any, x: Any) -> Any:
+        return signature, lambda context, builder, _, args: emit(builder, args[0])
+
+    return intrinsic(define)
+
+
+_WORD, _TRUE = ir.IntType(64), ir.Constant(ir.IntType(1), 1)
+
+# Floats of 0 or more sort as their bits do.
+bits_of = _unary(types.int64(types.float64), lambda b, x: b.bitcast(x, _WORD))
+float_of = _unary(types.float64(types.int64), lambda b, x: b.bitcast(x, ir.DoubleType()))
+# The positions of the lowest and highest set bit of a word that is not 0.
+lowest_bit = _unary(types.int64(types.int64), lambda b, x: b.cttz(x, _TRUE))
+highest_bit = _unary(types.int64(types.int64), lambda b, x: b.xor(b.ctlz(x, _TRUE), _WORD(63)))
+
+
+@instruction
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """Start loading `array[index]` into the cache. It is harmless if the index is out of range."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
+        int32 = cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, int32(0), int32(3), int32(1)])
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), emit

@@ -1,0 +1,1 @@
+"""The compiled next-reaction loop and its handlers. Start with `layout.py` and `loop.py`."""

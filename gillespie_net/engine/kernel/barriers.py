@@ -1,0 +1,82 @@
+"""What stands between a contact and an infection: the target's state, quarantine, distancing, and
+other contacts in the same instant."""
+
+from ..compiler.machine import bits_of, inline, signed, subroutine
+from .layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record, Run
+from .streams import CATCHING, TIE, draw, stream, uniform
+
+
+@inline
+def closed_until(plan: Plan, route: int, target: Record) -> float:
+    """A time up to which the target cannot be open to `route`.
+
+    A node that nothing can infect stays where it is until the time that it drew on entering.
+    """
+    openness = plan.openness[route, target.state]
+    until = target.leaves if openness == OPEN_AFTER_LEAVING else 0.0
+    return NEVER if openness == OPEN_NEVER else until
+
+
+@inline
+def passage(
+    plan: Plan, run: Run, now: float, source: int, target: int, layer: int
+) -> tuple[float, float]:
+    """The chance that a contact gets through now, and a time up to which none will."""
+    if len(plan.windows) or (
+        plan.rules.has_policies and (run.nodes[source].quarantined | run.nodes[target].quarantined)
+    ):
+        return _hindered(plan.windows, run.nodes, run.stays, now, source, target, layer)
+    return 1.0, now
+
+
+@subroutine
+def _hindered(
+    windows: Array, nodes: Array, stays: Array, now: float, source: int, target: int, layer: int
+) -> tuple[float, float]:
+    chance, blocked_until = 1.0, now
+    for end in (source, target):
+        if nodes[end].quarantined:
+            chance *= stays[end].leak
+            # A stay with no leak cannot end early: only infection cuts a stay short, and a
+            # renewal never loosens one.
+            if stays[end].leak == 0:
+                blocked_until = max(blocked_until, stays[end].ends)
+    for index in range(len(windows)):
+        window = windows[index]
+        if window.start < now <= window.end and (window.layer < 0 or window.layer == layer):
+            chance *= window.factor
+            if window.factor == 0:
+                blocked_until = max(blocked_until, window.end)
+    return chance, blocked_until
+
+
+@inline
+def claim(plan: Plan, run: Run, time: float, target: int, source: int, route: int) -> bool:
+    """Let a contact infect its open target at `time`, unless an earlier one does.
+
+    Of contacts in one instant, the one with the lowest random rank wins, in whatever order they
+    come. Returns whether the infection has moved forward, and so needs a new event.
+    """
+    node = run.nodes[target]
+    is_earlier = time < node.since
+    if is_earlier or (time == node.since and _outranks(run.tally, node, target, source)):
+        node.since, node.source = time, source
+        node.claimed = choose_branch(plan, run, plan.routes[route], target, CATCHING)
+    return is_earlier
+
+
+@inline
+def choose_branch(plan: Plan, run: Run, fork: Record, node: int, purpose: int) -> int:
+    """The compartment that a route or an exit leads `node` to."""
+    branch = signed(fork.first_branch)
+    if fork.last_branch - branch > 1:
+        coin = uniform(stream(run.tally, node, run.nodes[node].episode, purpose))
+        while branch + 1 < fork.last_branch and coin >= plan.branches[branch].below:
+            branch += 1
+    return signed(plan.branches[branch].new)
+
+
+@inline
+def _outranks(tally: Record, node: Record, target: int, source: int) -> bool:
+    ranks = draw(stream(tally, target, node.episode, TIE), bits_of(node.since))
+    return bool(draw(ranks, source) < draw(ranks, node.source))

@@ -1,0 +1,139 @@
+"""Quarantine policies: when cases act, and whom they send.
+
+An action event has the case as its node and the case's episode as `detail`. A round has its number
+there. A policy that is neither at onset nor in rounds sends nodes that are ordered from outside.
+"""
+
+from ..compiler.machine import bits_of, inline, signed, subroutine
+from .layout import ACTION, FIXED, NOBODY, Plan, Run
+from .queue.radix import Event, Queue, push
+from .stays import send, was_inside_before
+from .streams import ACTING, DELAY, PER_INDEX, RING, TRACING, draw, exponential, stream, uniform
+from .waits import after_delay, just_after, tidy
+
+
+@inline
+def on_onset(plan: Plan, run: Run, queue: Queue, now: float, case: int) -> None:
+    """Queue what a new case will do."""
+    tally, episode = run.tally, signed(run.nodes[case].episode)
+    if plan.rules.has_rounds and not run.stays[case].listed:
+        run.stays[case].listed = True
+        run.cases[tally.cases] = case
+        tally.cases += 1
+    for index in range(len(plan.policies)):
+        policy = plan.policies[index]
+        if policy.at_onset and _acts(plan, run, case, episode, index):
+            law, hazard = plan.laws.laws[policy.delay], 0.0
+            if law.kind != FIXED:
+                hazard = exponential(stream(tally, case, episode, DELAY + PER_INDEX * index))
+            time = after_delay(plan.rules, plan.laws, law, now, hazard)
+            if policy.start <= time < policy.end:
+                push(queue, Event(time, ACTION + index, case, NOBODY, 0, 0, episode))
+
+
+@inline
+def count_exposure(plan: Plan, run: Run, case: int, change: int) -> None:
+    """Tell a node's neighbours that it has become infectious (1) or has stopped being so (-1)."""
+    for arc in range(plan.graph.offsets[case], plan.graph.offsets[case + 1]):
+        run.nodes[plan.graph.targets[arc]].exposed += change
+
+
+@subroutine
+def handle_action(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
+    index, now, tally = event.kind - ACTION, event.time, run.tally
+    policy = plan.policies[index]
+    tally.occasion += 1
+    if policy.in_rounds:
+        _hold_round(plan, run, queue, now, index, event.detail)
+    elif not policy.at_onset:
+        _send(plan, run, queue, now, event.node, index, NOBODY)
+    elif policy.act_in_quarantine or not was_inside_before(run, now, event.node):
+        _act(plan, run, queue, now, event.node, index, event.detail)
+
+
+@inline
+def _hold_round(plan: Plan, run: Run, queue: Queue, now: float, index: int, number: int) -> None:
+    tally, policy, kept = run.tally, plan.policies[index], 0
+    for place in range(tally.cases):
+        case = signed(run.cases[place])
+        if plan.compartments[run.nodes[case].state].infectious:
+            run.cases[kept] = case
+            kept += 1
+            if _acts(plan, run, case, number, index):
+                _act(plan, run, queue, now, case, index, number)
+        else:
+            run.stays[case].listed = False
+    tally.cases = kept
+    tally.work += kept
+    time = max(tidy(now + policy.interval), just_after(plan.rules, now))
+    if time < policy.end and (tally.infected or _may_import(plan, run)):
+        push(queue, Event(time, ACTION + index, 0, NOBODY, 0, 0, (number + 1) & 0xFFFFFFFF))
+
+
+@inline
+def _may_import(plan: Plan, run: Run) -> bool:
+    nodes = 0
+    for state in range(len(run.counts)):
+        nodes += run.counts[state] * plan.compartments[state].imports
+    return nodes > 0
+
+
+@inline
+def _acts(plan: Plan, run: Run, case: int, occasion: int, index: int) -> bool:
+    coin = uniform(stream(run.tally, case, occasion, ACTING + PER_INDEX * index))
+    return coin < plan.policies[index].case_probability
+
+
+@subroutine
+def _act(
+    plan: Plan, run: Run, queue: Queue, now: float, case: int, index: int, occasion: int
+) -> None:
+    policy, graph = plan.policies[index], plan.graph
+    if policy.case:
+        _send(plan, run, queue, now, case, index, case)
+    if policy.traces:
+        key, first = (
+            stream(run.tally, case, occasion, TRACING + PER_INDEX * index),
+            graph.offsets[case],
+        )
+        for arc in range(first, graph.offsets[case + 1]):
+            chance = plan.traced[index, graph.layers[arc] if len(graph.layers) else 0]
+            if chance > 0 and uniform(draw(key, arc - first)) < chance:
+                _send(plan, run, queue, now, signed(graph.targets[arc]), index, case)
+    if policy.ring > 0:
+        _send_ring(
+            plan, run, queue, now, case, index, occasion if policy.in_rounds else bits_of(now)
+        )
+
+
+@inline
+def _send_ring(
+    plan: Plan, run: Run, queue: Queue, now: float, case: int, index: int, toss: int
+) -> None:
+    """Send the ring of one case. A node's coin is the same on every path to it in this `toss`."""
+    graph, tally, chance = plan.graph, run.tally, plan.policies[index].ring
+    for arc in range(graph.offsets[case], graph.offsets[case + 1]):
+        middle = graph.targets[arc]
+        if run.stays[middle].scanned == tally.occasion:
+            continue
+        run.stays[middle].scanned = tally.occasion
+        tally.work += (graph.offsets[middle + 1] - graph.offsets[middle]) >> 3
+        for onward in range(graph.offsets[middle], graph.offsets[middle + 1]):
+            node = signed(graph.targets[onward])
+            if (
+                run.nodes[node].exposed == 0
+                and plan.compartments[run.nodes[node].state].is_open
+                and node != case
+                and (chance == 1 or _ring_coin(run, node, index, toss) < chance)
+            ):
+                _send(plan, run, queue, now, node, index, case)
+
+
+@inline
+def _ring_coin(run: Run, node: int, index: int, toss: int) -> float:
+    return uniform(draw(stream(run.tally, node, 0, RING + PER_INDEX * index), toss))
+
+
+@subroutine
+def _send(plan: Plan, run: Run, queue: Queue, now: float, node: int, index: int, case: int) -> None:
+    send(plan, run, queue, now, node, index, case)

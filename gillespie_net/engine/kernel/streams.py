@@ -1,0 +1,84 @@
+"""Random numbers that belong to nodes.
+
+A draw is a pure function of its key: the run, the node, the node's episode, the purpose, and the
+draw's place in that stream. So it cannot depend on pauses, on workers, or on which other draws
+were made, and the kernel may skip any draw whose outcome cannot matter.
+"""
+
+import math
+
+import numpy as np
+
+from ..compiler.machine import inline, signed, subroutine
+from .layout import Record
+
+# The purposes. Routes and policies add their index, shifted past these.
+LEAVING, BRANCHING, BURST, EDGE, STEP, THINNING, TIE = range(7)
+FIRST_CASES, DELAY, ACTING, TRACING, RING, STAYING, CATCHING = range(7, 14)
+PER_INDEX = 16
+
+Bits = np.uint64
+
+# The constants of the SplitMix64 generator.
+_GOLDEN = Bits(0x9E3779B97F4A7C15)
+_FIRST, _SECOND = Bits(0xBF58476D1CE4E5B9), Bits(0x94D049BB133111EB)
+
+
+@inline
+def draw(key: Bits, place: int) -> Bits:
+    """The 64 bits at `place` in the stream `key`. They also serve as the key of a substream."""
+    z = key + (Bits(place) + Bits(1)) * _GOLDEN
+    z = (z ^ (z >> Bits(30))) * _FIRST
+    z = (z ^ (z >> Bits(27))) * _SECOND
+    return z ^ (z >> Bits(31))
+
+
+@inline
+def stream(tally: Record, node: int, episode: int, purpose: int) -> Bits:
+    """The key of one of a node's streams."""
+    return draw(draw(tally.key, (signed(episode) << 32) + node), purpose)
+
+
+@inline
+def uniform(bits: Bits) -> float:
+    """A number from 0 up to, but not including, 1."""
+    return signed(bits >> Bits(11)) * 2.0**-53
+
+
+@inline
+def below(bits: Bits, n: int) -> int:
+    """A whole number from 0 to n - 1."""
+    return int(uniform(bits) * n)
+
+
+def _ziggurat() -> np.ndarray:
+    """The widths of 256 layers of equal area that cover exp(-x), from the bottom up, and 0."""
+    area = (_TAIL + 1) * math.exp(-_TAIL)
+    widths = [_TAIL + 1, _TAIL]
+    while len(widths) < 256:
+        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
+    return np.array([*widths, 0.0])
+
+
+_TAIL = 7.69711747013104972  # where the tail must start for the top layer to end at 0
+_WIDTHS = _ziggurat()
+
+
+@inline
+def exponential(bits: Bits) -> float:
+    """An exponential number of mean 1, by the ziggurat method: 98% need no logarithm."""
+    layer = bits & Bits(255)
+    x = uniform(bits) * _WIDTHS[layer]
+    return x if x < _WIDTHS[layer + Bits(1)] else _exponential_at_edge(bits, x)
+
+
+@subroutine
+def _exponential_at_edge(bits: Bits, x: float) -> float:
+    # Negative places, since `bits` may also be the key of a stream.
+    layer, coin = signed(bits & Bits(255)), uniform(draw(bits, -2))
+    if layer == 0:
+        return _TAIL - math.log1p(-coin)
+    low, high = math.exp(-_WIDTHS[layer]), math.exp(-_WIDTHS[layer + 1])
+    if low + coin * (high - low) < math.exp(-x):
+        return x
+    return -math.log1p(-uniform(draw(bits, -3)))  # rejected: any fresh draw will do

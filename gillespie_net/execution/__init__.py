@@ -1,0 +1,1 @@
+"""Doing many runs: threads, executors, Dask and progress. Nothing here knows statistics."""

@@ -1,0 +1,148 @@
+"""What the results of all experiments have in common."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from .._support import checks
+from .._support.checks import InputError
+from .._support.limits import check_limit
+from ..scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..storage import StoredScenario
+
+Path = str | os.PathLike[str]
+
+
+class ExperimentWarning(UserWarning):
+    """An experiment was cut short, or its result is easy to misread."""
+
+
+class Findings(ABC):
+    """The result of an experiment. Printed, it is a short report.
+
+    Attributes:
+        seed: The same call with `rng=seed` gives this result again.
+        complete: False if Ctrl-C ended the experiment. The result then has the finished runs.
+    """
+
+    _kind: ClassVar[str]
+
+    def __init__(self, source: Scenario | StoredScenario, seed: int, complete: bool) -> None:
+        self._source, self.seed, self.complete = source, seed, complete
+        self._network: Any = None
+
+    @property
+    def scenario(self) -> Scenario:
+        """What was simulated. A result from a file makes its network again when first asked."""
+        if not isinstance(self._source, Scenario):
+            self._source = self._source.load(self._network)
+        return self._source
+
+    if TYPE_CHECKING:
+
+        @property
+        def table(self) -> pd.DataFrame: ...
+
+    def to_csv(self, path: Path) -> None:
+        """Write `table` as CSV."""
+        from .. import storage
+
+        storage.write_csv(self.table, path)
+
+    def save(self, path: Path) -> None:
+        """Write the whole result, with its scenario and seed, for `gn.load`."""
+        self._write(path, embed_network=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The findings as plain data that is fit for JSON. What is not a finite number is None."""
+        head = {"kind": self._kind, "seed": self.seed, "complete": self.complete}
+        return plain(head | self._findings())
+
+    def __repr__(self) -> str:
+        cut_short = [] if self.complete else ["Partial: stopped early, with the finished runs."]
+        title, *rest = self._report()
+        return "\n".join([title, *cut_short, *rest])
+
+    def _write(self, path: Path, *, embed_network: bool) -> None:
+        from .. import storage
+
+        parts = self._parts()
+        parts["metadata"] = parts["metadata"] | {"complete": self.complete}
+        storage.write_record(
+            path,
+            self._kind,
+            scenario=self._source,
+            seed=self.seed,
+            embed_network=embed_network,
+            **parts,
+        )
+
+    @abstractmethod
+    def _parts(self) -> dict[str, Any]:
+        """The `metadata`, `arrays` and `tables` to store."""
+
+    @classmethod
+    @abstractmethod
+    def _of_record(cls, record: Any) -> Any:
+        """The result that was stored as this `storage.Record`."""
+
+    @abstractmethod
+    def _findings(self) -> dict[str, Any]:
+        """The body of `to_dict`."""
+
+    @abstractmethod
+    def _report(self) -> list[str]:
+        """The lines of the printed form, from its title on."""
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of JSON. A table becomes a list of rows."""
+    if hasattr(value, "columns"):
+        return plain(value.to_dict("records"))
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def aligned(rows: list[list[str]]) -> list[str]:
+    """Rows of text as lines with their columns lined up."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def as_runs(runs: Any, *, least: int = 1, sets: int = 1) -> int:
+    """The number of runs, if the table for this many `sets` of them is within the limits."""
+    number = checks.count("runs", runs, least=least)
+    check_limit("events", number * sets, f"the table of runs, with runs={number},")
+    return number
+
+
+def warn(message: str) -> None:
+    """Warn the caller of the public function that calls this."""
+    warnings.warn(message, ExperimentWarning, stacklevel=3)
+
+
+def restored(kind: Any, record: Any, path: Path) -> Any:
+    """The result of this kind that a saved record holds."""
+    try:
+        return kind._of_record(record)
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{os.fspath(path)!r} is damaged: it is not a whole {record.kind} ({error!r})."
+        ) from error

@@ -1,0 +1,125 @@
+"""Means and shares with their intervals, and the line between minor and major outbreaks."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support import checks
+from .._support.checks import InputError
+from ..scenario import Scenario
+from ..scenario.resolved import Resolved
+
+Floats = NDArray[np.float64]
+
+SHARES = ("final_size", "peak", "major_probability", "major_size")
+
+
+class Estimate(NamedTuple):
+    """A mean with its confidence interval. What the runs are too few to tell is NaN."""
+
+    mean: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        if math.isnan(self.low):
+            return "-" if math.isnan(self.mean) else f"{self.mean:.4g}"
+        return f"{self.mean:.4g} ({self.low:.4g} to {self.high:.4g})"
+
+
+def as_confidence(confidence: Any) -> float:
+    level = checks.chance("confidence", confidence)
+    if level in (0, 1):
+        raise InputError(f"confidence={confidence} is out of range. Give one such as 0.95.")
+    return level
+
+
+def spread(values: Floats) -> float:
+    """The standard deviation of a sample."""
+    return float(values.std(ddof=1)) if len(values) > 1 else math.nan
+
+
+def margins(values: Floats, se: float, runs: int, confidence: float = 0.95) -> tuple[float, float]:
+    """From the mean of `values` to the two ends of its interval.
+
+    This is Student's interval, leaning towards the long tail. With rare large outbreaks, a sample
+    that happens to have few of them shows both too low a mean and too small a spread. So, as in
+    Wilson's interval for a share, the variance is taken at each end and not at the sample's mean:
+    it changes with the mean at the rate of the third moment over the second.
+    """
+    from scipy.special import stdtrit
+
+    t, away = float(stdtrit(runs - 1, (1 + confidence) / 2)), values - values.mean()
+    squares = float(away @ away)
+    lean = t**2 / 2 * float(np.mean(away**3)) / squares if squares else 0.0
+    half = math.hypot(t * se, lean)
+    return lean - half, lean + half
+
+
+def mean_of(values: Floats, measure: str, confidence: float = 0.95) -> Estimate:
+    """The mean with its interval, cut to the values that `measure` can take."""
+    if len(values) < 2:
+        return Estimate(float(values[0]) if len(values) else math.nan, math.nan, math.nan)
+    mean, se = float(values.mean()), spread(values) / math.sqrt(len(values))
+    down, up = margins(values, se, len(values), confidence)
+    most = 1.0 if measure in SHARES else math.inf
+    return Estimate(mean, max(mean + down, 0.0), min(mean + up, most))
+
+
+def share_of(hits: NDArray[np.bool_], confidence: float = 0.95) -> Estimate:
+    """Wilson's interval, which keeps a width when all runs agree."""
+    from scipy.special import ndtri
+
+    n, found = len(hits), int(hits.sum())
+    if n == 0:
+        return Estimate(math.nan, math.nan, math.nan)
+    z = float(ndtri((1 + confidence) / 2))
+    centre = (found + z**2 / 2) / (n + z**2)
+    half = z * math.sqrt(found * (n - found) / n + z**2 / 4) / (n + z**2)
+    return Estimate(found / n, centre - half if found else 0.0, centre + half if found < n else 1.0)
+
+
+def as_major(major: Any) -> float | None:
+    """A user's final size from which an outbreak is major."""
+    if major is not None and checks.number("major", major) > 1:
+        raise InputError(
+            f"major={major} is above 1. Give the share of all nodes that a major outbreak reaches."
+        )
+    return None if major is None else float(major)
+
+
+def major_cutoff(scenario: Scenario, n_nodes: NDArray[np.int64] | int) -> float:
+    """The final size from which an outbreak is major, unless the user says otherwise.
+
+    Among m nodes that are open to infection, outbreaks at the threshold reach about m^(2/3). Below
+    it, k first cases lead to k R / (1 - R) more, which is under 10 k up to R = 0.9. A major
+    outbreak passes both, or else takes half of the m, which is what counts on a tiny graph.
+    """
+    n, model = int(np.median(n_nodes)), scenario.model
+    groups = scenario.initial
+    if not isinstance(groups, Mapping):
+        groups = {model.first_cases: groups}
+    heads = {name: _heads(group, n) for name, group in groups.items()}
+    first = sum(count for name, count in heads.items() if name in model.infected)
+    still_open = sum(heads.get(name, 0) for name in {step.old for step in model.infections})
+    doses = [
+        len(dose.nodes or ()) if dose.fraction is None else round(dose.fraction * n)
+        for dose in Resolved(scenario).immunisations
+        if dose.time == 0
+    ]
+    m = max(n - sum(heads.values()) + still_open - sum(doses), 0)
+    further = max(math.ceil(min(max(m ** (2 / 3), 10 * first), m / 2)), 1)
+    return (first + further) / max(n, 1)
+
+
+def is_major(final_size: Floats, cutoff: float) -> NDArray[np.bool_]:
+    return final_size >= cutoff * (1 - 1e-12)
+
+
+def _heads(group: int | float | tuple, n: int) -> int:
+    if isinstance(group, float):
+        return max(round(group * n), 1) if group else 0
+    return len(set(group)) if isinstance(group, tuple) else group

@@ -1,0 +1,245 @@
+"""The epidemic threshold from simulation, beside what theory says."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Self
+
+from ..._support import checks
+from ..._support.checks import InputError
+from ..._support.seeds import Rng, as_seed, run_seeds
+from ...execution.scheduling import Runner
+from ...models import SIR, SIS, Model
+from ...scenario import Scenario
+from ..base import Findings, aligned, as_runs, warn
+from ..statistics import spread
+from . import search_scenario
+from .scan import Peak, Scan, variability, variability_error
+from .strength import Dial
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ...theory import Thresholds
+
+_METHOD = "peak of the variability of outbreak sizes (Shu, Wang, Tang and Do 2015)"
+_DEFAULT_RUNS = 20_000
+# Under this height, the largest outbreaks are not much larger than the usual ones.
+_SHARP_PEAK = 2.0
+
+
+def estimate_threshold(
+    scenario: Any,
+    *,
+    model: Model | str | None = None,
+    runs: int | None = None,
+    values: Iterable[float] | None = None,
+    horizon: float | None = None,
+    rng: Rng = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> ThresholdEstimate:
+    """Find by simulation the `beta` (or `p`) from which outbreaks take off.
+
+    The threshold is taken to be where the sizes of outbreaks from one random case vary most,
+    relative to their mean (Shu, Wang, Tang and Do 2015). A size is the nodes ever infected.
+
+    Args:
+        scenario: A scenario, or just a network. Its own `beta`, first cases and `t_max` play no
+            part. Where `beta` differs by layer, a common factor is varied.
+        model: With a network: `"SIR"` (the default), `"SIS"`, both with `gamma=1`, or a model.
+        runs: The runs at each value near the peak; by default 20,000. A value at which they
+            average over 250 infections gets fewer. Four times the runs halve the interval.
+        values: The values to try, at least three, in place of a search.
+        horizon: The time at which runs are cut off. A model with reinfection needs one, by
+            default 100 times the mean length of an infection.
+        rng: None, a seed or a numpy Generator.
+        workers: As in `ensemble`.
+        executor: As in `ensemble`.
+        progress: As in `ensemble`.
+    """
+    runs, seed = as_runs(_DEFAULT_RUNS if runs is None else runs, least=10, sets=50), as_seed(rng)
+    given = _as_scenario(scenario, model)
+    seeds = run_seeds(seed, runs)
+    probe, notes = search_scenario.make_probe(given, horizon, int(seeds[0]))
+    quick, more = search_scenario.with_doses_drawn(probe, seed)
+    dial = Dial(quick)
+    chosen = None if values is None else _as_values(values, dial)
+    with Runner("threshold", None, workers, executor, progress) as runner:
+        scan = Scan(dial, seeds, runner)
+        scan.search() if chosen is None else scan.take(chosen)
+    if not scan.values:
+        raise KeyboardInterrupt
+    peak = scan.peak(seed)
+    analytic, remarks = search_scenario.analytic_thresholds(probe, seed)
+    tables = {"scan": _scan_table(scan, dial), "summary": _summary(peak, analytic, dial)}
+    notes += more + remarks + _remarks_on(peak, scan, runner.interrupted)
+    kept = {"parameter": dial.name, "peak": peak._asdict(), "notes": notes}
+    result = ThresholdEstimate(given, seed, not runner.interrupted, tables, kept)
+    if runner.interrupted:
+        warn(f"The search for the threshold was stopped after {runner.finished:,} runs.")
+    elif math.isnan(peak.value):
+        warn(notes[-1])
+    return result
+
+
+class ThresholdEstimate(Findings):
+    """A simulated threshold, as `gn.estimate_threshold` returns it.
+
+    Attributes:
+        parameter: What was varied: `"beta"`, `"p"`, or a `"factor"` on all layers.
+        threshold: Its value at the threshold. NaN if no peak was found; `notes` then says why.
+        low: The lower end of the 95% interval, which is for the peak on this very network.
+        high: The upper end.
+        zone: The values between which the variability is within 10% of its peak. A finite network
+            has no sharp threshold, and this shows how blurred it is.
+        transmissibility: The chance that a case ever transmits along an edge, at the threshold.
+        beta_over_gamma: `beta` times the mean infectious period there; p/q for a per-step model.
+        notes: What to know when reading the result.
+    """
+
+    _kind = "threshold"
+
+    def __init__(
+        self, source: Any, seed: int, complete: bool, tables: dict[str, Any], kept: dict[str, Any]
+    ) -> None:
+        super().__init__(source, seed, complete)
+        self._tables, self._kept, peak = tables, kept, Peak(**kept["peak"])
+        self.parameter: str = kept["parameter"]
+        self.notes: tuple[str, ...] = tuple(kept["notes"])
+        self.threshold, self.low, self.high = peak.value, peak.low, peak.high
+        self.zone = (peak.zone_low, peak.zone_high)
+        simulated = tables["summary"].loc["simulation"]
+        self.transmissibility = float(simulated["transmissibility"])
+        self.beta_over_gamma = float(simulated["beta_over_gamma"])
+        self._scan = tables["scan"]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per value tried, with the mean `final_size` and the `variability` of its `runs`.
+
+        Each has a standard error. `fitted` marks the values that the peak was fitted to.
+        """
+        return self._scan
+
+    def summary(self) -> pd.DataFrame:
+        """The simulated threshold and the four analytic ones, each in all three units.
+
+        `low` and `high` are in the unit of `parameter`. `ratio` is to the simulated threshold, in
+        that unit too. `bounds` is the quantity that a theory speaks of; the others are converted.
+        """
+        return self._tables["summary"].copy()
+
+    def _parts(self) -> dict[str, Any]:
+        return {"metadata": self._kept, "tables": self._tables}
+
+    @classmethod
+    def _of_record(cls, record: Any) -> Self:
+        kept = record.metadata
+        return cls(record.scenario, record.seed, kept["complete"], record.tables, kept)
+
+    def _findings(self) -> dict[str, Any]:
+        named = "parameter threshold low high zone transmissibility beta_over_gamma notes"
+        return {name: getattr(self, name) for name in named.split()} | {
+            "method": _METHOD,
+            "thresholds": self.summary().to_dict("index"),
+            "scan": self.table,
+        }
+
+    def _report(self) -> list[str]:
+        name = self.parameter
+        lines = [f"No threshold for {name} was found, seed {self.seed}."]
+        if not math.isnan(self.threshold):
+            lines = [
+                f"Threshold: {name} = {self.threshold:.4g} (95% interval {self.low:.4g} to "
+                f"{self.high:.4g}), seed {self.seed}.",
+                f"Method: {_METHOD}.",
+                f"The transition is blurred from {self.zone[0]:.3g} to {self.zone[1]:.3g}.",
+            ]
+        units = [name, "beta_over_gamma", "transmissibility", "ratio"]
+        rows = [["", name, "p/q" if name == "p" else "beta/gamma", *units[2:], "theory is for"]]
+        for source, row in self.summary().iterrows():
+            numbers = ["-" if math.isnan(row[unit]) else f"{row[unit]:.4g}" for unit in units]
+            rows.append([str(source), *numbers, row["bounds"]])
+        return [*lines, *aligned(rows), *(textwrap.fill(note, 96) for note in self.notes)]
+
+
+def _as_scenario(given: Any, model: Model | str | None) -> Scenario:
+    if isinstance(given, Scenario):
+        if model is not None:
+            raise InputError("The scenario has its model. Give model= only with a bare network.")
+        return given
+    if model is None or isinstance(model, str):
+        presets = {"SIR": SIR, "SIS": SIS}
+        name = checks.one_of("model", (model or "SIR").upper(), presets)
+        model = presets[name](beta=1.0, gamma=1.0)
+    return Scenario(given, model)
+
+
+def _as_values(values: Any, dial: Dial) -> list[float]:
+    listed = values if isinstance(values, Iterable) else [values]
+    chosen = sorted({checks.number("values", value, positive=True) for value in listed})
+    if len(chosen) < 3:
+        raise InputError(f"values={values!r} are too few to show a peak. Give three or more.")
+    if chosen[-1] > dial.most:
+        raise InputError(f"values has {chosen[-1]:g}, a chance above 1. Stay up to {dial.most:g}.")
+    return chosen
+
+
+def _remarks_on(peak: Peak, scan: Scan, interrupted: bool) -> list[str]:
+    if math.isnan(peak.value):
+        if interrupted:
+            return ["The search was stopped before it had measured the peak."]
+        return [
+            f"The variability has no peak between {scan.values[0]:.3g} and {scan.values[-1]:.3g}. "
+            "Either no outbreak can take off here, or more runs or other values are needed."
+        ]
+    if peak.height < _SHARP_PEAK:
+        return [
+            f"The peak is low ({peak.height:.2g}): the network is too small or too broken up for "
+            "a sharp threshold, so take the value as a rough guide."
+        ]
+    return []
+
+
+def _scan_table(scan: Scan, dial: Dial) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(
+        {
+            dial.name: value,
+            "transmissibility": dial.transmissibility(value),
+            "runs": len(sizes := scan.sizes(value)),
+            "final_size": sizes.mean(),
+            "final_size_se": spread(sizes) / math.sqrt(len(sizes)),
+            "variability": variability(sizes),
+            "variability_se": variability_error(sizes),
+            "fitted": value in scan.fitted,
+        }
+        for value in scan.values
+    )
+
+
+def _summary(peak: Peak, analytic: Thresholds, dial: Dial) -> pd.DataFrame:
+    import pandas as pd
+
+    def row(value: float, bounds: str) -> dict[str, Any]:
+        return {
+            dial.name: value,
+            "low": math.nan,
+            "high": math.nan,
+            "beta_over_gamma": dial.beta_over_gamma(value),
+            "transmissibility": dial.transmissibility(value),
+            "ratio": value / peak.value,
+            "bounds": bounds,
+        }
+
+    rows = {"simulation": row(peak.value, "") | {"low": peak.low, "high": peak.high}}
+    for name, bounds in analytic.quantities.items():
+        unit = bounds.replace("/", "_over_")
+        value = getattr(dial, f"for_{unit}")(analytic[name])
+        rows[name] = row(value, bounds) | {unit: analytic[name]}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("source")

@@ -1,0 +1,118 @@
+"""The scenario that a threshold is searched in, and what theory says about it."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._support import checks
+from ..._support.checks import InputError
+from ...clocks import is_per_node
+from ...interventions import Immunisation
+from ...models.node_factors import node_factors
+from ...models.structure import has_lifelong_cases, recurs
+from ...networks import Network
+from ...scenario import Scenario
+from ...scenario.resolved import Resolved
+from ..time_scales import infectious_period, time_infected
+from .strength import PER_NODE
+
+if TYPE_CHECKING:
+    from ...theory import Thresholds
+
+_PERIODS_TO_HORIZON = 100
+
+
+def make_probe(given: Scenario, horizon: float | None, seed: int) -> tuple[Scenario, list[str]]:
+    """The scenario with one first case on one network, and notes on what that changed."""
+    model, notes = given.model, []
+    if has_lifelong_cases(model):
+        raise InputError(
+            f"The cases of {model!r} never recover, so any transmission takes off and there is no "
+            "threshold. Give a model such as gn.SIR or gn.SIS."
+        )
+    if not isinstance(given.network, Network):
+        notes.append("One network was drawn from the scenario's function, and used for all runs.")
+    groups = given.initial if isinstance(given.initial, Mapping) else {}
+    initial = {name: group for name, group in groups.items() if name not in model.infected}
+    if given.initial != 1:
+        notes.append(
+            "Each run starts from one random case, in place of the scenario's first cases."
+        )
+    probe = given.replace(
+        network=Resolved(given, seed).network,
+        initial=initial | {model.first_cases: 1},
+        t_max=math.inf,
+    )
+    if horizon is not None:
+        horizon = checks.number("horizon", horizon, positive=True)
+    elif recurs(model):
+        horizon = _PERIODS_TO_HORIZON * time_infected(model)
+    if horizon is not None:
+        notes.append(
+            f"An outbreak's size is the nodes ever infected by the horizon, t={horizon:g}."
+        )
+        return probe.replace(t_max=horizon), notes
+    if math.isfinite(given.t_max):
+        notes.append("Each run goes on to its end, past the scenario's t_max.")
+    return probe, notes
+
+
+def with_doses_drawn(probe: Scenario, seed: int) -> tuple[Scenario, list[str]]:
+    """The scenario with one draw of those who are immunised at the start, and a note on that.
+
+    Drawing them anew would cost far more than a small outbreak does. They become nodes that neither
+    catch nor pass on the disease, which is the same unless newborns take their place.
+    """
+    model, network = probe.model, probe.network
+    doses = _first_doses(probe)
+    if not doses or model.mu or len(probe.initial) > 1:
+        return probe, []
+    rng, left = np.random.default_rng(seed), np.ones(network.n_nodes)
+    for dose in doses:
+        left[dose.choose(network, rng=rng, exempt=np.flatnonzero(left == 0))] = 0
+    factors = {}
+    for name in PER_NODE:
+        own = node_factors(name, getattr(model, name), network)
+        factors[name] = left if own is None else left * own
+    later = [policy for policy in probe.interventions if policy not in doses]
+    note = "The immunised nodes were drawn once. A first case among them infects no one."
+    return probe.replace(model=model.replace(**factors), interventions=later), [note]
+
+
+def _first_doses(probe: Scenario) -> list[Immunisation]:
+    return [dose for dose in Resolved(probe).immunisations if dose.time == 0]
+
+
+def analytic_thresholds(probe: Scenario, seed: int) -> tuple[Thresholds, list[str]]:
+    """The four thresholds, and notes on what they leave out of this scenario."""
+    from ... import theory
+
+    model, network = probe.model, probe.network
+    doses = _first_doses(probe)
+    left_out = {
+        "the edges' weights": network.weighted,
+        "the differences between layers": isinstance(model.p or model.beta, Mapping),
+        "the factors per node": not (model.susceptibility is model.infectiousness is None),
+        "quarantine, distancing and later doses": len(doses) < len(probe.interventions),
+        "the nodes that start in other compartments": len(probe.initial) > 1,
+        "the per-node rule": is_per_node(probe.clock),
+    }
+    notes = []
+    if missing := [what for what, applies in left_out.items() if applies]:
+        notes.append(f"The analytic thresholds leave out {'; '.join(missing)}.")
+    if math.isnan(infectious_period(model)):
+        notes.append("The model has no single infectious period, so the units cannot be converted.")
+    if recurs(model):
+        notes.append(
+            "The two thresholds for the transmissibility assume that no one is reinfected."
+        )
+    try:
+        return theory.thresholds(network, immunisation=doses, ignore_weights=True, rng=seed), notes
+    except InputError as error:
+        unknown = theory.Thresholds(defaultdict(lambda: math.nan))
+        return unknown, [f"There are no analytic thresholds. {error}"]

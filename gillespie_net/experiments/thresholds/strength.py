@@ -1,0 +1,120 @@
+"""The strength of transmission as one number that can be turned, and what it is in other units."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._support.checks import InputError
+from ...clocks import Discrete
+from ...models.node_factors import node_factors
+from ...models.structure import recurs
+from ...networks import Network
+from ...networks.network import arcs_of, mixing_of
+from ...scenario import Scenario, mappings
+from ..time_scales import infectious_period, time_infected
+
+PER_NODE = ("susceptibility", "infectiousness")
+
+
+class Dial:
+    """Turns `beta` or `p` of a scenario; where they differ by layer, a factor on them all.
+
+    Attributes:
+        name: `"beta"`, `"p"` or `"factor"`.
+        most: The largest value that has a meaning.
+        n_nodes: The size of the network.
+        recurs: Whether a node can be infected again.
+        period: The mean infectious period, or NaN if the model has no single one.
+        time_scale: About how long a case is infected.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        model = scenario.model
+        self._scenario, self._argument = scenario, "p" if model.is_per_step else "beta"
+        self.n_nodes: int = scenario.network.n_nodes
+        self.recurs = recurs(model)
+        self._given: Any = mappings.constant_transmission(model)
+        if self._given is None:
+            raise InputError(
+                f"{model!r} has a transmission_delay, so there is no rate to find a threshold "
+                "for. Give a model with beta= or p=."
+            )
+        self.name = "factor" if isinstance(self._given, Mapping) else self._argument
+        self._strongest = max(self._given.values()) if isinstance(self._given, Mapping) else 1.0
+        if self._strongest == 0:
+            raise InputError(f"{self._argument} is 0 in all layers. Give their relative strengths.")
+        self.period, self.time_scale = infectious_period(model), time_infected(model)
+        infectiousness = max(model.infectious.values())
+        self._factor = infectiousness * max(step.susceptibility for step in model.infections)
+        self.most = min(
+            1 / self._strongest if model.is_per_step else math.inf, self._linear_limit()
+        )
+
+    def at(self, value: float) -> Scenario:
+        """The scenario with the dial at `value`."""
+        changes: dict[str, Any] = {self._argument: value}
+        if self.name == "factor":
+            changes[self._argument] = {
+                layer: min(x * value, self.most * self._strongest)
+                for layer, x in self._given.items()
+            }
+        if self._argument == "beta" and self._scenario.model.transmission_delay is not None:
+            changes["transmission_delay"] = None
+        return self._scenario.replace(model=self._scenario.model.replace(**changes))
+
+    def _linear_limit(self) -> float:
+        """Under the linear mapping, a value up to which no edge's chance is above 1."""
+        model, clock, network = (getattr(self._scenario, x) for x in ("model", "clock", "network"))
+        linear = isinstance(clock, Discrete) and mappings.mapping_in_force(model, clock) == "linear"
+        if not linear or mixing_of(network) is not None:
+            return math.inf
+        factors = [node_factors(name, getattr(model, name), network) for name in PER_NODE]
+        most = [x.max(initial=0) for x in (arcs_of(network).weights, *factors) if x is not None]
+        chance = float(clock.dt * self._strongest * self._factor * math.prod(most))
+        return 1 / chance if chance else math.inf
+
+    def safe_start(self) -> float:
+        """A value at which a case has well under one successor."""
+        network: Network = self._scenario.network
+        if mixing := mixing_of(network):
+            _, activity, scale = mixing
+            reach = scale * (network.n_nodes if activity is None else float(activity @ activity))
+        else:
+            arcs = arcs_of(network)
+            strength = np.bincount(arcs.sources(), arcs.weights, network.n_nodes).astype(float)
+            reach = max(strength @ strength / strength.sum(), 1e-12) if strength.any() else 1.0
+        pace = reach * self._strongest * self._factor * self.time_scale
+        return min(0.2 / pace if 0 < pace < math.inf else 0.01, self.most / 4)
+
+    def beta_over_gamma(self, value: float) -> float:
+        """The contacts along an edge of weight 1 in a mean infectious period: β/γ, or p/q."""
+        return math.nan if self.name == "factor" else value * self._factor * self.period
+
+    def transmissibility(self, value: float) -> float:
+        """The chance that a case ever transmits along an edge of weight 1, under this clock."""
+        model, clock = self._scenario.model, self._scenario.clock
+        undefined = self.name == "factor" or mixing_of(self._scenario.network) is not None
+        if undefined or math.isnan(self.period) or not 0 <= value <= min(self.most, 1e300):
+            return math.nan
+        try:
+            rate = mappings.contact_rates(model, clock, [value], self._factor)
+        except InputError:
+            return math.nan
+        dt = clock.dt if isinstance(clock, Discrete) else None
+        escape = mappings.escape_of(mappings.infectious_period(model, clock), dt)
+        return -math.expm1(-float(escape(rate)[0]))
+
+    def for_beta_over_gamma(self, ratio: float) -> float:
+        return ratio / self.beta_over_gamma(1.0)
+
+    def for_transmissibility(self, chance: float) -> float:
+        """The value with this transmissibility; infinity if none reaches it."""
+        low, high = 1e-15, min(self.most, 1e15)
+        if math.isnan(chance) or math.isnan(self.transmissibility(low)):
+            return math.nan
+        for _ in range(60):  # bisection, since a mapping may refuse the values past some point
+            middle = math.sqrt(low * high)
+            low, high = (middle, high) if self.transmissibility(middle) < chance else (low, middle)
+        return high if chance < 1 and self.transmissibility(high) >= chance else math.inf

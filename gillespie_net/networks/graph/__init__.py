@@ -1,0 +1,1 @@
+"""How a network is stored, checked, converted and searched."""

@@ -1,0 +1,144 @@
+"""Figures of an ensemble's outcomes, of a comparison of clocks, and of a threshold."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._support import checks
+from ..experiments import Comparison, Ensemble, ThresholdEstimate
+from . import style
+from .labels import MEASURE_NAMES, require
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_BINS = 50
+_UNITS = {
+    "beta": "Rate of contacts along an edge, beta",
+    "p": "Chance of a contact in a step, p",
+    "factor": "Factor on the transmission in all layers",
+}
+
+
+def final_sizes(
+    ensemble: Ensemble, *, bins: Any = None, label: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A histogram of the final sizes, with the line between minor and major outbreaks.
+
+    Args:
+        ensemble: What `gn.ensemble` returned.
+        bins: A number of bins, or their edges. By default about 50, of a whole number of nodes.
+        label: A name in the legend, to tell several ensembles on one `ax` apart.
+        ax: The axes to draw on. By default those of a new figure.
+    """
+    require(ensemble, Ensemble, "final_sizes", "gn.ensemble")
+    sizes, n = ensemble.table["final_size"].to_numpy(), ensemble.n_nodes
+    if bins is None:
+        most = round(sizes.max() * n)
+        width = max(math.ceil(most / _BINS), 1)
+        bins = np.arange(0.5 if sizes.min() else -0.5, most + width, width) / n
+    elif np.ndim(bins) == 0:
+        bins = checks.count("bins", bins, least=1)
+    heights, edges = np.histogram(sizes, bins)
+
+    ax = style.axes(ax)
+    first, colour = not ax.patches, style.colour(len(ax.patches))
+    name = None if label is None else style.text(label)
+    look: style.Look = {"facecolor": (colour, 0.45), "edgecolor": colour, "linewidth": 1}
+    ax.stairs(heights / len(sizes), edges, fill=True, label=name, **look)
+    if first and sizes.min() < ensemble.major_cutoff <= sizes.max():
+        share = "" if label else f": {ensemble.major_probability.mean:.0%} of the runs"
+        between = ensemble.major_cutoff - 0.5 / n
+        ax.axvline(between, color=style.GREY, linestyle=":", label=f"major from here{share}")
+    ax.set(xlabel=MEASURE_NAMES["final_size"], ylabel="Share of runs")
+    style.legend(ax, loc="upper center", frameon=True, edgecolor="none")
+    return ax
+
+
+def bias(
+    comparison: Comparison,
+    *,
+    measure: str = "final_size",
+    relative: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """The bias against the step for each mapping, with 95% intervals and the tolerance.
+
+    Args:
+        comparison: What `gn.compare` returned.
+        measure: One of the six, `"major_probability"` or `"major_size"`.
+        relative: Show the bias in per cent of the continuous value.
+        ax: The axes to draw on. By default those of a new figure.
+    """
+    require(comparison, Comparison, "bias", "gn.compare")
+    checks.one_of("measure", measure, MEASURE_NAMES)
+    relative = checks.flag("relative", relative)
+    table = comparison.table[comparison.table["measure"] == measure]
+    orders = comparison.summary().set_index(["mapping", "measure"])["order"]
+    columns = ["relative", "relative_low", "relative_high"] if relative else ["bias", "low", "high"]
+
+    ax = style.axes(ax)
+    for mapping, rows in table.groupby("mapping", sort=False):
+        middle, low, high = rows[columns].to_numpy().T * (100 if relative else 1)
+        order, series = orders[mapping, measure], len(ax.containers)
+        name = mapping if math.isnan(order) else f"{mapping}, order {order:.1f}"
+        look = style.look(series)
+        errors = np.abs(np.nan_to_num([middle - low, high - middle], posinf=0))
+        ax.errorbar(rows["dt"], middle, errors, capsize=3, label=name, **look)
+    allowed = comparison.tolerance * (100 if relative else table["continuous"].min())
+    if not ax.patches and math.isfinite(allowed):
+        name = f"within {100 * comparison.tolerance:.3g}%"
+        ax.axhspan(-allowed, allowed, color=style.GREY, alpha=0.13, linewidth=0, label=name)
+    ax.axhline(0, color=style.GREY, linewidth=0.8)
+    ax.set(xscale="log", xlabel="Time step dt")
+    steps = sorted(set(table["dt"]))
+    if len(steps) <= 9:
+        ax.set_xticks(steps, [f"{step:.3g}" for step in steps])
+        ax.set_xticks([], minor=True)
+    difference = "bias in per cent" if relative else "discrete − continuous"
+    name = MEASURE_NAMES[measure].partition(" (")[0] if relative else MEASURE_NAMES[measure]
+    ax.set_ylabel(f"{name},\n{difference}")
+    style.legend(ax)
+    return ax
+
+
+def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
+    """The variability of outbreak sizes, whose peak is the threshold, and the analytic thresholds.
+
+    The bars are one standard error, and the band is the threshold's 95% interval.
+
+    Args:
+        estimate: What `gn.estimate_threshold` returned.
+        ax: The axes to draw on. By default those of a new figure.
+    """
+    from matplotlib import ticker
+
+    require(estimate, ThresholdEstimate, "threshold", "gn.estimate_threshold")
+    table, name = estimate.table, estimate.parameter
+    ax = style.axes(ax)
+    for fitted, rows in table.groupby("fitted"):
+        look: style.Look = {
+            "color": "black" if fitted else "#aaaaaa",
+            "fmt": "o-" if fitted else "o",
+        }
+        heights = rows["variability"], rows["variability_se"]
+        ax.errorbar(rows[name], *heights, markersize=3.5, linewidth=1, **look)
+    if not math.isnan(estimate.threshold):
+        ax.axvspan(estimate.low, estimate.high, color=style.GREY, alpha=0.25, linewidth=0)
+        ax.axvline(estimate.threshold, color="black", label=f"simulation {estimate.threshold:.3g}")
+    for number, (source, value) in enumerate(estimate.summary()[name].iloc[1:].items()):
+        if math.isfinite(value):
+            look = {"color": style.colour(number), "linestyle": style.DASHES[number]}
+            ax.axvline(value, label=f"{source} {value:.3g}", **look)
+    ax.set(xscale="log", xlabel=_UNITS[name], ylim=(0, None))
+    left, right = ax.get_xlim()
+    marks = (1, 2, 3, 5, 7) if right < 50 * left else (1, 2, 5) if right < 1000 * left else (1,)
+    ax.xaxis.set_major_locator(ticker.LogLocator(subs=marks if right > 10 * left else "all"))
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+    ax.set_ylabel("Variability of outbreak size (sd / mean)")
+    style.legend(ax, frameon=True, edgecolor="none")
+    return ax

@@ -1,0 +1,37 @@
+"""What measures and compartments are called, and coloured, in every figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._support.checks import InputError
+from .style import COLOURS, GREY
+
+MEASURE_NAMES = {
+    "final_size": "Final size (share of nodes)",
+    "peak": "Peak (share of nodes)",
+    "peak_time": "Time of the peak",
+    "duration": "Duration",
+    "quarantine_time": "Time in quarantine per node",
+    "absence": "Time absent per node",
+    "major_probability": "Chance of a major outbreak",
+    "major_size": "Final size of major outbreaks",
+}
+
+_USUAL = {"S": 0, "I": 1, "R": 2, "E": 3, "quarantined": 4, "immunised": 5, "D": 6}
+_SPARE = (GREY, "#882255", "#999933", "#332288")
+
+
+def compartment_colours(names: Sequence[str]) -> dict[str, str]:
+    """S, I, R and the like always have the same colour. Others take those that are left."""
+    fixed = {name: COLOURS[_USUAL[name]] for name in names if name in _USUAL}
+    free = [colour for colour in (*COLOURS[:-1], *_SPARE) if colour not in fixed.values()]
+    others = [name for name in names if name not in fixed]
+    return {name: fixed.get(name) or free[others.index(name) % len(free)] for name in names}
+
+
+def require(given: Any, kind: type, figure: str, maker: str) -> None:
+    """Refuse what `figure` cannot draw."""
+    if not isinstance(given, kind):
+        raise InputError(
+            f"gn.plot.{figure} cannot draw a {type(given).__name__}. Give it what {maker} returns."
+        )

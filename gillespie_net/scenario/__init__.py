@@ -1,0 +1,5 @@
+"""A scenario, its first cases, what its rates come to under a clock, and its resolved form."""
+
+from .description import Scenario
+
+__all__ = ["Scenario"]

@@ -1,0 +1,164 @@
+"""The description of an epidemic, which is simulated, repeated, compared or handed to theory."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+from .._support import checks
+from .._support.checks import InputError
+from .._support.limits import check_limit
+from ..clocks import Clock, Continuous, Discrete, is_per_node
+from ..interventions import Immunisation, Intervention, Quarantine, check_fit
+from ..models import Model
+from ..models.laws import longest_wait
+from ..models.node_factors import node_factors
+from ..networks import Network, as_network
+from ..networks.network import mixing_of
+from . import mappings
+from .initial import as_initial, starts
+
+T = TypeVar("T")
+
+_MOST_POLICIES = 200
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Scenario:
+    """A disease on a network, how it starts, the clock, and what is done about it.
+
+    Args:
+        network: A `Network`, an igraph or networkx graph, or a scipy sparse matrix. Or a function
+            of `rng` that returns one, such as a `networks.Recipe`, for a fresh one in each run.
+        model: A preset such as `SIR`, or a `Model`.
+        initial: The first cases: a count (int), a share (float below 1; at least one node), or
+            a list of node names. Or a dict of these by compartment.
+        clock: `Continuous` or `Discrete`. Left out, it follows the model: continuous for rates,
+            and `Discrete(dt=1)` for chances per step.
+        interventions: Any number of quarantine policies, immunisations and distancings.
+        t_max: The time at which a run is cut off. A model that never ends needs one.
+    """
+
+    network: Any
+    model: Model
+    initial: Any
+    clock: Clock
+    interventions: tuple[Intervention, ...]
+    t_max: float
+
+    def __init__(
+        self,
+        network: Any,
+        model: Model,
+        *,
+        initial: Any = 1,
+        clock: Clock | None = None,
+        interventions: Iterable[Intervention] = (),
+        t_max: float = math.inf,
+    ) -> None:
+        if not isinstance(model, Model):
+            raise InputError(
+                f"model={model!r} is not a model. Give one such as gn.SIR(beta=0.3, gamma=1)."
+            )
+        if not isinstance(clock, Clock | None):
+            raise InputError(
+                f"clock={clock!r} is not a clock. Give gn.Continuous() or gn.Discrete(dt=...)."
+            )
+        is_function = callable(network) and not hasattr(network, "is_directed")
+        vars(self).update(
+            network=network if is_function else as_network(network),
+            model=model,
+            initial=as_initial(1 if initial is None else initial, model),
+            clock=clock or (Discrete() if model.is_per_step else Continuous()),
+            interventions=_as_interventions(interventions),
+            t_max=checks.number("t_max", t_max, infinite=True),
+            _clock_follows_model=clock is None,
+        )
+        mappings.check_mapping(model, self.clock)
+        self._check_steps()
+        if not is_function:
+            self._check_network(self.network)
+
+    def replace(self, **changes: Any) -> Self:
+        """The same scenario with some arguments changed."""
+        given = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        for name in changes:
+            checks.one_of("scenario argument", name, given)
+        if vars(self)["_clock_follows_model"]:
+            given["clock"] = None
+        return type(self)(**given | changes)
+
+    def _of_kind(self, kind: type[T]) -> list[T]:
+        return [item for item in self.interventions if isinstance(item, kind)]
+
+    def _check_steps(self) -> None:
+        if math.isinf(self.t_max):
+            return
+        if isinstance(self.clock, Discrete):
+            check_limit("steps", self.t_max / self.clock.dt, f"t_max={self.t_max:g} over dt")
+        for policy in self._of_kind(Quarantine):
+            if policy.when == "rounds":
+                rounds = (min(self.t_max, policy.end) - policy.start) / policy.interval
+                check_limit("steps", rounds, f"t_max={self.t_max:g} over the rounds' interval")
+
+    def _check_network(self, network: Network) -> None:
+        model = self.model
+        for intervention in self.interventions:
+            check_fit(intervention, network)
+        given = mappings.constant_transmission(model)
+        if isinstance(given, Mapping):
+            _check_layers("p" if model.is_per_step else "beta", given, network)
+        factors = [
+            node_factors("susceptibility", model.susceptibility, network),
+            node_factors("infectiousness", model.infectiousness, network),
+        ]
+        if mixing := mixing_of(network):
+            self._check_mixing(mixing.kind)
+        elif given is not None and not network.weighted and all(f is None for f in factors):
+            values = list(given.values()) if isinstance(given, Mapping) else given
+            strongest = max(model.infectious.values()) * max(
+                infection.susceptibility for infection in model.infections
+            )
+            mappings.contact_rates(model, self.clock, values, strongest)
+        before = [dose for dose in self._of_kind(Immunisation) if dose.time == 0]
+        immunised = max((round((d.fraction or 0) * network.n_nodes) for d in before), default=0)
+        starts(self.initial, model, network, immunised)
+
+    def _check_mixing(self, kind: str) -> None:
+        if is_per_node(self.clock):
+            raise InputError(
+                f"rule='node' needs fixed neighbours, and the {kind} population has none. "
+                "Use rule='edge', or a network with edges."
+            )
+        delay = self.model.transmission_delay
+        if delay is not None and math.isfinite(longest_wait(delay)):
+            raise InputError(
+                f"transmission_delay={delay!r} has a last moment, at which a case in the {kind} "
+                "population would contact everyone. Give a law without one, such as gn.Gamma."
+            )
+
+
+def _as_interventions(given: Any) -> tuple[Intervention, ...]:
+    items = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    for item in items:
+        if not isinstance(item, Intervention):
+            raise InputError(
+                f"interventions has {item!r}, which is not one. Give a list made with "
+                "gn.quarantine, gn.Quarantine, gn.immunise or gn.Distancing."
+            )
+    if sum(isinstance(item, Quarantine) for item in items) > _MOST_POLICIES:
+        raise InputError(f"interventions has over {_MOST_POLICIES} quarantine policies.")
+    return items
+
+
+def _check_layers(name: str, by_layer: Mapping[str, float], network: Network) -> None:
+    for layer in by_layer:
+        checks.one_of("layer", layer, network.layers)
+    if missing := [layer for layer in network.layers if layer not in by_layer]:
+        raise InputError(
+            f"{name}={by_layer} has nothing for the layer {missing[0]!r}. "
+            "Give each layer a value, which may be 0."
+        )
+    if not by_layer:
+        raise InputError(f"{name}={{}} is empty. Give a number.")

@@ -1,0 +1,250 @@
+"""What a model comes to under a clock: the three mappings between rates and chances.
+
+Everything is expressed in continuous time, such that putting the events on the clock's grid gives
+the clock's rule. A chance p per step is thus the rate -log(1 - p) / dt.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support.checks import InputError
+from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick
+from ..models import Exponential, Fixed, Law, Model, Progression
+from ..models.laws import Floats, time_at
+from ..models.model import all_progressions
+from ..models.structure import reachable, recurs
+
+# The hazard in one step that stands for a chance of 1: 1 - exp(-40) is 1 in floating point.
+CERTAIN = 40.0
+
+
+class Exit(NamedTuple):
+    """One of the competing ways out of a compartment."""
+
+    law: Law
+    branches: Mapping[str, float]
+
+
+def exits(model: Model, clock: Clock) -> dict[str, list[Exit]]:
+    """The exits of each compartment that has any. Those with no memory are merged into one."""
+    laws: dict[str, list[Exit]] = defaultdict(list)
+    rates: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for step in all_progressions(model):
+        law = law_of(step, clock)
+        if isinstance(law, Exponential):
+            for new, share in step.branches.items():
+                rates[step.old][new] += law.rate * share
+        else:
+            laws[step.old].append(Exit(law, step.branches))
+    for old, by_new in rates.items():
+        total = sum(by_new.values())
+        branches = {new: rate / total for new, rate in by_new.items()}
+        if isinstance(clock, Discrete) and mapping_in_force(model, clock) == "linear":
+            total = float(_linear(np.array(total), clock, f"leaving {old!r}"))
+        laws[old].append(Exit(Exponential(total), branches))
+    return dict(laws)
+
+
+def contact_rates(model: Model, clock: Clock, given: ArrayLike, weight: ArrayLike) -> Floats:
+    """The rates of edges whose `beta` or `p` is `given`, and whose factors multiply to `weight`."""
+    mapping = mapping_in_force(model, clock)
+    given, weight = np.broadcast_arrays(np.asarray(given, float), np.asarray(weight, float))
+    if mapping == "matched":
+        _check_matched(model)
+    rates = _rates_of_chances(model, clock, given, weight) if model.is_per_step else given * weight
+    if not np.isfinite(rates).all():
+        raise InputError("beta times the weights and factors is infinite. Give smaller ones.")
+    if isinstance(clock, Continuous):
+        return rates
+    if mapping == "linear":
+        return _linear(rates, clock, "a contact")
+    if mapping == "matched":
+        period = infectious_period(model, clock)
+        rates = _match(
+            rates, escape_of(period, None), escape_of(period, clock.dt), CERTAIN / clock.dt
+        )
+    return np.minimum(rates, CERTAIN / clock.dt)
+
+
+def constant_transmission(model: Model) -> float | Mapping[str, float] | None:
+    """`p` or `beta`, also where that is given as an exponential delay. None for other delays."""
+    if isinstance(model.transmission_delay, Exponential):
+        return model.transmission_delay.rate
+    return model.p if model.is_per_step else model.beta
+
+
+def check_mapping(model: Model, clock: Clock) -> None:
+    """Refuse a mapping that cannot apply to `model`, whatever the network."""
+    if mapping_in_force(model, clock) == "matched":
+        _check_matched(model)
+    if not any(callable(step.rate) for step in model.progressions):
+        exits(model, clock)
+
+
+def mapping_in_force(model: Model, clock: Clock) -> str:
+    """The mapping in force. Where there is nothing to convert, "hazard" leaves all as it is."""
+    if isinstance(clock, Continuous):
+        return clock.mapping if model.is_per_step else "hazard"
+    return "hazard" if model.is_per_step and clock.dt == 1 else clock.mapping
+
+
+def law_of(step: Progression, clock: Clock) -> Law:
+    if callable(step.rate):
+        raise InputError(
+            f"The rate from {step.old!r} to {step.new!r} is a function of time, which only "
+            "gn.theory.well_mixed takes. Give a number."
+        )
+    if step.rate is not None:
+        return Exponential(step.rate)
+    if step.chance is None:
+        return step.after
+    if clock.mapping == "linear" and getattr(clock, "dt", None) != 1:
+        return Exponential(step.chance)
+    return Fixed(1) if step.chance == 1 else Exponential(-math.log1p(-step.chance))
+
+
+def _rates_of_chances(model: Model, clock: Clock, p: Floats, weight: Floats) -> Floats:
+    mapping = mapping_in_force(model, clock)
+    if mapping == "linear":
+        return p * weight
+    if getattr(clock, "dt", None) != 1 and (p == 1).any():
+        raise InputError(
+            f"p=1 has no finite rate under mapping={mapping!r}. "
+            "Use mapping='linear', or a p below 1."
+        )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = np.where(weight > 0, np.minimum(-np.log1p(-p) * weight, 1e300), 0.0)
+    if mapping == "matched":
+        period = infectious_period(model, clock)
+        return _match(rates, escape_of(period, 1.0), escape_of(period, None), 1e300)
+    return rates
+
+
+def _linear(rates: Floats, clock: Discrete, what: str) -> Floats:
+    fastest = float(rates.max(initial=0))
+    if fastest * clock.dt > 1 + SAME_TIME:
+        raise InputError(
+            f"mapping='linear' with dt={clock.dt:g} makes the chance of {what} "
+            f"{fastest * clock.dt:g}, which is above 1. "
+            f"Use dt={1 / fastest:.4g} or less, or mapping='hazard'."
+        )
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.log1p(-np.minimum(rates * clock.dt, 1)), CERTAIN) / clock.dt
+
+
+# The matched mapping.
+
+
+def _check_matched(model: Model) -> None:
+    stage = next(iter(model.infectious))
+    ways_out = [step for step in all_progressions(model) if step.old == stage]
+    memoryless = all(s.after is None or isinstance(s.after, Exponential) for s in ways_out)
+    reach = reachable(model)
+    if constant_transmission(model) is None:
+        fault = "has a transmission_delay in place of beta"
+    elif len(model.infectious) > 1:
+        fault = "has several infectious compartments"
+    elif not ways_out:
+        fault = "has cases that never recover"
+    elif recurs(model) or any(infection.old in reach[stage] for infection in model.infections):
+        fault = "lets a node be infected again"
+    elif len(ways_out) > 1 and not (memoryless and all(s.chance != 1 for s in ways_out)):
+        fault = "has competing laws for its infectious period"
+    else:
+        return
+    raise InputError(
+        "mapping='matched' needs beta, one finite infectious stage and no reinfection, "
+        f"but {model!r} {fault}. Use mapping='hazard'."
+    )
+
+
+def infectious_period(model: Model, clock: Clock) -> Law:
+    return exits(model, clock)[next(iter(model.infectious))][0].law
+
+
+def escape_of(period: Law, dt: float | None) -> Callable[[Floats], Floats]:
+    """The function from an edge's rate to -log(the chance that it never transmits).
+
+    With `dt`, the infectious period is rounded up to whole steps.
+    """
+    if isinstance(period, Exponential):
+        if dt is None:
+            return lambda rate: np.log1p(rate / period.rate)
+        q = -math.expm1(-period.rate * dt)
+        return lambda rate: np.log1p(np.expm1(np.minimum(rate * dt, 600)) / q)
+    lengths, shares = lengths_of(period, dt)
+
+    def escape(rates: Floats) -> Floats:
+        values = np.empty(len(rates))
+        for i, rate in enumerate(rates):
+            exposure = rate * lengths
+            least = exposure.min()
+            lost = -shares @ np.expm1(least - exposure)
+            kept = math.log1p(-lost) if lost < 0.5 else math.log(shares @ np.exp(least - exposure))
+            values[i] = least - kept
+        return values
+
+    return escape
+
+
+def lengths_of(period: Law, dt: float | None) -> tuple[Floats, Floats]:
+    """Lengths of the infectious period and their chances, for taking means over it."""
+    if isinstance(period, Fixed):
+        length = period.t if dt is None else first_tick(Discrete(dt), period.t) * dt
+        return np.array([length]), np.ones(1)
+    with np.errstate(all="ignore"):
+        longest = float(time_at(period, 30.0))
+        if dt is not None and longest / dt < 20_000:
+            ends = dt * np.arange(1, longest / dt + 2)
+            shares = -np.diff(period.survival(ends * (1 + SAME_TIME)), prepend=1.0)
+            return ends[shares > 0], shares[shares > 0] / shares.sum()
+        # The trapezoid rule in the logarithm of the cumulative hazard.
+        has_jumps = hasattr(getattr(period, "distribution", None), "pmf")
+        hazards = np.exp(np.linspace(-30, 3.6, 20_000 if dt or has_jumps else 2_000))
+        shares = hazards * np.exp(-hazards)
+        lengths = time_at(period, hazards)
+    if has_jumps:
+        lengths = np.unique(lengths)
+        shares = -np.diff(period.survival(lengths), prepend=1.0)
+        lengths, shares = lengths[shares > 0], shares[shares > 0]
+    if dt is not None:
+        lengths = np.maximum(np.ceil(lengths / dt * (1 - SAME_TIME)), 1) * dt
+    return lengths, shares / shares.sum()
+
+
+def _match(
+    rates: Floats,
+    source: Callable[[Floats], Floats],
+    target: Callable[[Floats], Floats],
+    most: float,
+) -> Floats:
+    """For each rate, the one with the same chance of transmitting under the other clock."""
+    from scipy.interpolate import CubicSpline
+    from scipy.optimize import brentq
+
+    def solve(rate: float) -> float:
+        wanted = source(np.array([rate]))[0]
+
+        def excess(log_rate: float) -> float:
+            return target(np.array([math.exp(log_rate)]))[0] - wanted
+
+        low, high = math.log(rate) - 60, min(math.log(rate) + 600, math.log(most))
+        return high if excess(high) <= 0 else brentq(excess, low, high, xtol=1e-13)
+
+    matched = np.zeros(rates.shape)
+    distinct, which = np.unique(rates[rates > 0], return_inverse=True)
+    # Real weights can all differ. The solution is smooth in the logarithms, so with many rates
+    # it is interpolated between 64 per factor of e.
+    knots = 8 + int(64 * math.log(distinct[-1] / distinct[0])) if len(distinct) else 0
+    if len(distinct) > knots:
+        grid = np.linspace(math.log(distinct[0]), math.log(distinct[-1]) + 1e-6, knots)
+        solved = CubicSpline(grid, [solve(rate) for rate in np.exp(grid)])(np.log(distinct))
+    else:
+        solved = np.array([solve(rate) for rate in distinct])
+    matched[rates > 0] = np.exp(solved)[which]
+    return matched

@@ -1,0 +1,1 @@
+"""Descriptions, networks and tables as plain data, and back."""

@@ -1,0 +1,115 @@
+"""Scenario files: TOML that people write by hand."""
+
+import math
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from .._support.checks import InputError
+from .._support.files import as_path, atomic_write, unreadable, writable
+from .._support.limits import check_limit
+from ..networks import Network
+from ..networks.network import mixing_of
+from ..scenario import Scenario
+from . import toml_text
+from .digest import digest
+from .plain.descriptions import scenario_data, scenario_from
+from .plain.keys import Table, check_keys, check_version, inside
+from .plain.network_data import write_network
+from .plain.network_source import edge_table, network_from_source, relative_to, source_of
+
+VERSION = 1
+_TOP_VALUES = ("version", "initial", "t_max")
+_TOP_TABLES = ("network", "model", "clock", "interventions")
+_MOST_LISTED = 2000  # nodes and edges; a larger network goes to a file of its own
+
+
+def read_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario from a TOML file. Paths in it start at the file's folder.
+
+    Raises:
+        InputError: If the file is damaged or from a newer version, or has an unknown key.
+    """
+    file = as_path(path)
+    with inside(f"Cannot read {file}."):
+        document = toml_text.parse(_read(file))
+        check_version(document.get("version", 1), VERSION)
+        _check_layout(document)
+        with inside("In [network]:"):
+            network = network_from_source(document["network"], file.parent.resolve())
+        return scenario_from(document, network)
+
+
+def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write a scenario as a TOML file, which `read_scenario` and the command read.
+
+    A network from a file or a generator is written as a reference to that. One that was built in
+    memory is listed in the file if it is small, and else saved beside it.
+
+    Raises:
+        InputError: If the scenario holds a function, or a law that has no name.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{scenario!r} is not a scenario. Call write_scenario(scenario, path).")
+    writable(path)
+    file = as_path(path)
+    with inside(f"Cannot write {path}."):
+        source = _network_table(scenario.network, file)
+        document = {"version": VERSION, "network": source} | scenario_data(scenario)
+        for key, default in (("t_max", math.inf), ("interventions", [])):
+            if document[key] == default:
+                del document[key]
+        content = toml_text.unparse(document).encode()
+    if "saved" in source:
+        write_network(scenario.network, file.with_name(source["saved"]))
+    with atomic_write(path) as draft:
+        draft.write_bytes(content)
+
+
+def _read(file: Path) -> bytes:
+    try:
+        check_limit("unpacked_bytes", file.stat().st_size, "its size")
+        data = file.read_bytes()
+    except OSError as error:
+        raise unreadable(error) from None
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError("It is a zip archive, not a scenario file. gn.load opens saved results.")
+    return data
+
+
+def _check_layout(document: Table) -> None:
+    for key in ("runs", "seed", "rng"):
+        if key in document:
+            raise InputError(f"{key} is not part of a scenario. Give it when you run the scenario.")
+    check_keys(document, _TOP_VALUES + _TOP_TABLES)
+    for name in _TOP_TABLES:
+        found = document.get(name)
+        for table in found if isinstance(found, list) else [found]:
+            for key in _TOP_VALUES:
+                if isinstance(table, Mapping) and key in table:
+                    raise InputError(f"{key} is inside [{name}]. Move it above the first table.")
+    for name in ("network", "model"):
+        if name not in document:
+            raise InputError(f"It has no [{name}] table. A scenario needs [network] and [model].")
+
+
+def _network_table(network: Any, file: Path) -> Table:
+    if source := source_of(network):
+        return relative_to(source, file.parent.resolve())
+    if not isinstance(network, Network):
+        raise InputError(
+            f"The network is the function {getattr(network, '__name__', network)}, which a "
+            "scenario file cannot store. For a fresh network in each run, give a recipe such as "
+            'gn.networks.Recipe("barabasi_albert", n=5000, m=3).'
+        )
+    if mixing_of(network) is None and network.n_nodes + network.n_edges <= _MOST_LISTED:
+        with suppress(InputError, ValueError):  # TOML has no way to write None, for one
+            listed = toml_text.parse(toml_text.unparse({"network": edge_table(network)}).encode())[
+                "network"
+            ]
+            if digest(network_from_source(listed, file.parent)) == digest(network):
+                return listed
+    # Named by its content, so that an earlier scenario file keeps its own network.
+    return {"saved": f"{file.stem}-network-{digest(network)[:8]}.gnz"}

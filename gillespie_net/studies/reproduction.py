@@ -1,0 +1,159 @@
+"""Running a study and writing its files."""
+
+import importlib
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._support import checks
+from .._support.checks import InputError
+from .._support.files import atomic_write, writable
+from .._support.seeds import Rng, as_seed
+
+if TYPE_CHECKING:
+    from ._report import Report
+
+NAMES = ("lie", "ullsten", "milos", "lecture")
+
+_DEFAULT_SEED = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reproduction:
+    """What `reproduce` wrote.
+
+    Attributes:
+        name: The study.
+        html: The report, which needs no other file.
+        tables: The CSV file of each table, by name. The numbers behind the figures are among them.
+        answer: The report's answer to "does this hold in continuous time?".
+        notes: What limits this run, such as a network that was not found.
+        quick: Whether it was the small version.
+        seed: `rng=seed` gives the same files again.
+    """
+
+    name: str
+    html: Path
+    tables: dict[str, Path]
+    answer: str
+    notes: tuple[str, ...]
+    quick: bool
+    seed: int
+    _findings: list[dict[str, str]] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes as plain values for JSON, and the verdicts on each of the `findings`."""
+        return {
+            "kind": "study",
+            "name": self.name,
+            "html": str(self.html),
+            "tables": {name: str(path) for name, path in self.tables.items()},
+            "answer": self.answer,
+            "notes": list(self.notes),
+            "quick": self.quick,
+            "seed": self.seed,
+            "findings": [dict(finding) for finding in self._findings],
+        }
+
+
+def reproduce(
+    name: str,
+    *,
+    output: str | os.PathLike[str],
+    quick: bool = False,
+    data: str | os.PathLike[str] | None = None,
+    rng: Rng = _DEFAULT_SEED,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Reproduction:
+    """Reproduce a study, repeat it in continuous time, and write a report with its tables.
+
+    Nothing is written until the study is complete, so a failure or Ctrl-C leaves earlier files as
+    they were.
+
+    Args:
+        name: `"lie"`, `"ullsten"`, `"milos"` or `"lecture"`.
+        output: The folder for `NAME.html` and `NAME-TABLE.csv`. It is created if need be.
+        quick: Use fewer runs and smaller networks, to finish within a minute.
+        data: For `"milos"`, the folder with his networks, or the one above a folder `networks`.
+            Without it, a generated network stands in.
+        rng: A seed or a numpy Generator. None draws a new seed.
+        workers: The number of threads; by default, one per core. It changes no result.
+        progress: Whether to show each chapter and a bar. By default they show in a terminal.
+    """
+    name, quick = checks.one_of("study", name, NAMES), checks.flag("quick", quick)
+    if data is not None and name != "milos":
+        raise InputError(f"data={data!r} has no use: only the study 'milos' reads networks.")
+    if workers is not None:
+        checks.count("workers", workers, least=1)
+    if progress is not None:
+        checks.flag("progress", progress)
+    seed, folder = as_seed(rng), _as_path("output", output)
+    options = {} if data is None else {"data": _as_path("data", data)}
+
+    from ._report import Report, Runner
+
+    watched = sys.stderr is not None and sys.stderr.isatty() if progress is None else progress
+    report = Report(name, quick=quick, seed=seed, data=options.get("data"), announce=watched)
+    with _folder(folder):
+        html = folder / f"{name}.html"
+        writable(html)
+        study = importlib.import_module(f"{__package__}.{name}")
+        study.write(report, Runner(seed, quick, workers, progress), **options)
+        tables = _save(report, html)
+    return Reproduction(
+        name=name,
+        html=html,
+        tables=tables,
+        answer=report.answer(),
+        notes=tuple(report.notes),
+        quick=quick,
+        seed=seed,
+        _findings=[finding.row() for finding in report.findings],
+    )
+
+
+def _as_path(name: str, value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise InputError(f"{name}={value!r} cannot be used. Give the name of a folder.")
+    return Path(os.path.expanduser(value))
+
+
+@contextmanager
+def _folder(path: Path) -> Iterator[None]:
+    """Make sure that files can be written in `path`, and leave no new folder after a failure."""
+    created = [folder for folder in (path, *path.parents) if not os.path.lexists(folder)]
+    try:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=path).close()
+        except (OSError, ValueError) as error:
+            reason = "it is a file" if os.path.isfile(path) else getattr(error, "strerror", error)
+            raise InputError(
+                f"output={str(path)!r} cannot be written to: {reason}. Choose another folder."
+            ) from error
+        yield
+    except BaseException:
+        for folder in created:
+            with suppress(OSError, ValueError):
+                folder.rmdir()
+        raise
+
+
+def _save(report: "Report", html: Path) -> dict[str, Path]:
+    """Draft every file before any of them replaces an earlier one. The report goes last."""
+    from ..storage import write_csv
+    from ._report.html import page
+
+    tables = report.tables()
+    paths = {name: html.with_name(report.file_name(name)) for name in tables}
+    with ExitStack() as drafts:
+        drafts.enter_context(atomic_write(html)).write_text(page(report), encoding="utf-8")
+        for name, table in tables.items():
+            write_csv(table, drafts.enter_context(atomic_write(paths[name])))
+    return paths

@@ -1,0 +1,1 @@
+"""Theories that follow what passes along an edge."""

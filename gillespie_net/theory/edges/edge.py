@@ -1,0 +1,186 @@
+"""One edge of an SIR or SEIR case: whether and when it transmits, under the scenario's clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...clocks import SAME_TIME, Discrete
+from ...models import Exponential, Fixed, Law, Model
+from ...models.laws import Floats, time_at
+from ...models.structure import recurs
+from ...scenario import Scenario, mappings
+from .. import scope
+
+_MOST_LENGTHS = 20_000
+
+
+@dataclass(frozen=True)
+class Edge:
+    """An edge transmits if its first contact comes no later than the end of the case's period.
+
+    Attributes:
+        delay: The law of the time to the first contact.
+        period: The law of the infectious period.
+        dt: The step to which all waits are rounded up, or None in continuous time.
+        latency: The law of the time from infection to onset, if any. It puts a transmission off,
+            and does not change its chance. Ages count from onset.
+    """
+
+    delay: Law
+    period: Law
+    dt: float | None
+    latency: Law | None
+
+    @property
+    def is_markov(self) -> bool:
+        """Whether no wait has a memory."""
+        waits = (self.delay, self.period, self.latency)
+        return all(isinstance(wait, Exponential | None) for wait in waits)
+
+    @cached_property
+    def transmissibility(self) -> float:
+        """The chance of ever transmitting."""
+        delay, period = self.delay, self.period
+        if not (isinstance(delay, Exponential) and isinstance(period, Exponential)):
+            chances, shares = self.by_period
+            return float(shares @ chances)
+        if delay.rate == 0:
+            return 0.0
+        if self.dt is None:
+            return delay.rate / (delay.rate + period.rate)
+        return math.expm1(-delay.rate * self.dt) / math.expm1(-(delay.rate + period.rate) * self.dt)
+
+    @cached_property
+    def by_period(self) -> tuple[Floats, Floats]:
+        """The transmissibility for each length of the period, and the chance of that length."""
+        if self.period == Exponential(0) or self.delay == Exponential(0):
+            return np.array([float(self.delay != Exponential(0))]), np.ones(1)
+        # Lengths by which a contact is all but certain can be taken together.
+        horizon = min(float(time_at(law, 30.0)) for law in (self.delay, self.period))
+        if self.dt and not isinstance(self.period, Fixed) and horizon < _MOST_LENGTHS * self.dt:
+            ages = self.dt * np.arange(horizon / self.dt + 2)
+            return self._contact_by(ages + self.dt), -np.diff(self.still_infectious(ages), append=0)
+        lengths, shares = mappings.lengths_of(self.period, self.dt)
+        return self._contact_by(lengths), shares
+
+    def still_infectious(self, ages: Floats) -> Floats:
+        """The chance that a case is infectious at these ages, which are whole steps if any."""
+        if self.period == Exponential(0):
+            return np.ones(np.shape(ages))
+        return np.where(ages > 0, self.period.survival(ages * (1 + SAME_TIME)), 1.0)
+
+    def transmitted_by(self, step: float, steps: int) -> Floats:
+        """The chance of having transmitted by the ages 0, `step`, ..., `steps` times `step`."""
+        ages: Floats = np.arange(steps + 1, dtype=np.float64) * step
+        # In discrete time a case transmits in its last step too.
+        alive = self.still_infectious(ages[:-1] + (0 if self.dt else step / 2))
+        return np.append(0.0, np.cumsum(alive * np.diff(self._contact_by(ages))))
+
+    def onset_by(self, times: Floats) -> Floats:
+        """The chance that the latent period is over, this long after infection."""
+        if self.latency is None:
+            return np.ones(len(times))
+        return np.where(times > 0, 1 - self.latency.survival(times * (1 + SAME_TIME)), 0.0)
+
+    def after_latency(self, by_age: Floats, step: float) -> Floats:
+        """A chance at the ages 0, `step`, ..., as one at these times after infection."""
+        from scipy.signal import fftconvolve
+
+        if self.latency is None:
+            return by_age
+        # In continuous time, a latent period goes to the nearest multiple of the step.
+        times = step * (np.arange(len(by_age)) + (0 if self.dt else 0.5))
+        lengths = np.diff(self.onset_by(times), prepend=0)
+        return np.maximum(fftconvolve(lengths, by_age)[: len(by_age)], 0)
+
+    def _contact_by(self, ages: Floats) -> Floats:
+        if isinstance(self.delay, Exponential):
+            return -np.expm1(-self.delay.rate * ages)
+        return np.where(ages > 0, 1 - self.delay.survival(ages * (1 + SAME_TIME)), 0.0)
+
+
+class Stages(NamedTuple):
+    """The course of a case in a model that works like SIR, SI, SEIR or SEI.
+
+    Attributes:
+        entered: The compartment that infection leads to.
+        infectious: The one that transmits, which is the same unless there is a latent stage.
+        latency: The law of the latent period, or None.
+        period: The law of the infectious period.
+        outcomes: The shares of the compartments that cases end up in.
+    """
+
+    entered: str
+    infectious: str
+    latency: Law | None
+    period: Law
+    outcomes: Mapping[str, float]
+
+
+def stages_of(theory: str, scenario: Scenario) -> Stages:
+    """The stages of the scenario's model under its clock."""
+    model = scenario.model
+    exits = mappings.exits(model, scenario.clock)
+    entered, infectious = model.infections[0].new, next(iter(model.infectious))
+    stages, onset = {entered, infectious}, exits.get(entered) if entered != infectious else None
+    if recurs(model):
+        fault = "reinfection or turnover"
+    elif len(model.infections) > 1 or set(model.infected) != stages or set(exits) - stages:
+        fault = "more stages than S, E, I and R"
+    elif any(len(ways_out) > 1 for ways_out in exits.values()):
+        fault = "competing laws for one stage"
+    elif len(model.infectious) > 1 or (
+        entered != infectious and not (onset and set(onset[0].branches) == {infectious})
+    ):
+        fault = "a first stage that transmits, or that does not always lead to onset"
+    else:
+        period, outcomes = exits[infectious][0] if infectious in exits else (Exponential(0), {})
+        return Stages(entered, infectious, onset[0].law if onset else None, period, outcomes)
+    way_out = (
+        "gn.theory.degree_block takes any model with exponential waits, and is exact on an "
+        "annealed population. Else simulate it with gn.ensemble."
+    )
+    if theory == "critical_fraction":
+        way_out = "Give threshold='degree-block' or 'spectral', which are for beta/gamma."
+    scope.refuse(theory, f"{model!r}, which has {fault}", way_out)
+
+
+def contact_rate(scenario: Scenario, given: float) -> float:
+    """The rate on an edge whose `beta` or `p` is `given`, under the scenario's clock."""
+    model = scenario.model
+    return float(mappings.contact_rates(model, scenario.clock, given, _factor(model)))
+
+
+def _factor(model: Model) -> float:
+    (infectiousness,) = model.infectious.values()
+    return infectiousness * model.infections[0].susceptibility
+
+
+def edge_of(theory: str, scenario: Scenario) -> Edge:
+    """The edge of a scenario in which all edges are alike."""
+    model, clock = scenario.model, scenario.clock
+    _, _, latency, period, _ = stages_of(theory, scenario)
+    dt = clock.dt if isinstance(clock, Discrete) else None
+    given, delay = scope.single_transmission(theory, scenario), model.transmission_delay
+    if given is not None or delay is None:
+        return Edge(Exponential(contact_rate(scenario, given or 0.0)), period, dt, latency)
+    if _factor(model) != 1:
+        scope.refuse(theory, f"factors on transmission_delay={delay!r}")
+    if dt is None and has_atoms(delay):
+        scope.refuse(
+            theory,
+            f"transmission_delay={delay!r} in continuous time",
+            "Give a continuous law such as gn.Gamma, or use gn.Discrete.",
+        )
+    return Edge(delay, period, dt, latency)
+
+
+def has_atoms(law: Law) -> bool:
+    """Whether the law takes single times with a positive chance."""
+    return isinstance(law, Fixed) or hasattr(getattr(law, "distribution", None), "pmf")

@@ -1,0 +1,160 @@
+"""SIR and SEIR on a configuration network: the edge-based equations of Volz and Miller."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ..._support.seeds import Rng, as_seed
+from ...models.laws import Floats
+from ...networks import Network
+from ...networks.network import mixing_of
+from ...scenario import Scenario, initial
+from ...scenario.resolved import Resolved
+from .. import scope
+from ..doses import BY_DEGREE_ALONE
+from ..population import networks_of, population, states_of
+from ..roots import largest_fixed_point
+from ..solution import Solution
+from .course import MarkovCourse, SteppedCourse
+from .degrees import Degrees, any_of
+from .edge import edge_of, stages_of
+
+
+class EdgeBased(Solution):
+    """What `edge_based` gives."""
+
+    name = "edge-based"
+    note = "Exact for a large configuration network with these degrees."
+
+    def __init__(self, scenario: Scenario, networks: list[Network], seed: int) -> None:
+        self.scenario, self._edge = scenario, edge_of("edge_based", scenario)
+        self._stages = stages_of("edge_based", scenario)
+        people, model = population("edge_based", scenario, networks, seed), scenario.model
+        self._n_nodes = float(people.sizes.sum())
+        self._start = dict(zip(states_of(scenario), people.start.T, strict=True))
+        cases = np.sum([self._start[name] for name in model.infected], axis=0)
+        self._network = Degrees(
+            degrees=people.degrees,
+            shares=people.sizes / self._n_nodes,
+            susceptible=self._start[model.susceptible] / self._n_nodes,
+            cases=cases / self._n_nodes,
+            latent_cases=(cases - self._start[self._stages.infectious]) / self._n_nodes,
+        )
+
+    @cached_property
+    def final_size(self) -> float:
+        if math.isfinite(self.scenario.t_max):
+            return float(self._course.at(np.array([self.scenario.t_max])).ever_infected[0])
+        final = self._network.final(self.transmissibility)
+        return float(self._network.ever_infected(np.array([final]))[0])
+
+    @property
+    def transmissibility(self) -> float:
+        """The chance T that a case ever transmits along an edge, under the scenario's clock."""
+        return self._edge.transmissibility
+
+    @property
+    def threshold(self) -> float:
+        """The transmissibility above which an outbreak can take off, after any immunisation."""
+        return 1 / self._network.branching if self._network.branching else math.inf
+
+    @property
+    def reproduction_number(self) -> float:
+        """The cases per case early on, after any immunisation: T⟨k² − k⟩/⟨k⟩ without one."""
+        return self.transmissibility * self._network.branching
+
+    @cached_property
+    def major_outbreak_size(self) -> float:
+        """The final size of a major outbreak from a vanishing share of first cases."""
+        network = self._unseeded
+        x = largest_fixed_point(lambda x: self.transmissibility * network.neighbour_infected(x))
+        return float(network.ever_infected(np.array([x]))[0])
+
+    @cached_property
+    def outbreak_probability(self) -> float:
+        """The chance P that one random first case starts a major outbreak.
+
+        With j first cases it is 1 − (1 − P)^j. A case's edges share its infectious period, so P
+        equals `major_outbreak_size` only if that period is fixed. It does not depend on `t_max`.
+        """
+        network, (chances, shares) = self._unseeded, self._edge.by_period
+        if self.reproduction_number <= 1:
+            return 0.0
+
+        def spreads(y: float, edges: Floats) -> Floats:
+            return shares @ any_of(chances[:, None] * y, edges)
+
+        open_ends = network.per_edge * network.susceptible
+        y = largest_fixed_point(lambda y: float(open_ends @ spreads(y, network.onward)))
+        return float(np.average(spreads(y, network.degrees), weights=network.susceptible))
+
+    @property
+    def _unseeded(self) -> Degrees:
+        network = self._network
+        open_to_it, nobody = network.susceptible + network.cases, 0 * network.cases
+        return Degrees(network.degrees, network.shares, open_to_it, nobody, nobody)
+
+    @cached_property
+    def _course(self) -> MarkovCourse | SteppedCourse:
+        markov = self._edge.is_markov and self._edge.dt is None
+        return (MarkovCourse if markov else SteppedCourse)(self._network, self._edge)
+
+    def _heads(self, times: Floats) -> dict[str, Floats]:
+        model, stages = self.scenario.model, self._stages
+        heads = {name: np.full(len(times), start.sum()) for name, start in self._start.items()}
+        if len(times):
+            ever, latent, infectious = self._n_nodes * np.array(self._course.at(times))
+            heads[model.susceptible] -= ever - sum(heads[name] for name in model.infected)
+            heads[stages.entered] = latent
+            heads[stages.infectious] = infectious
+            for name, share in stages.outcomes.items():
+                heads[name] += share * (ever - latent - infectious)
+        return heads
+
+    def _knots(self) -> Floats:
+        return self._course.knots(self.scenario.t_max)
+
+
+def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
+    """Solve SIR, SEIR, SI or SEI on the configuration network with the graph's degrees.
+
+    It follows the scenario's clock: continuous time, or steps of any `dt` under any mapping. The
+    periods and the transmission delay may have any law. Of the graph only the degrees count, so
+    clustering and correlated degrees make it an approximation. Likewise a starting node that is
+    named stands for any node of its degree, and the result's `note` says so.
+
+    Args:
+        scenario: On a fixed graph without layers, weights or direction. Its only interventions are
+            immunisations at the start, at random or by degree.
+        rng: If the scenario has a function for its network, draws the networks whose degrees are
+            pooled.
+
+    Raises:
+        InputError: If the scenario is outside these assumptions. The message names what fits.
+    """
+    scope.check_basics("edge_based", scenario)
+    scope.check_no_quarantine("edge_based", scenario)
+    scope.check_nothing_later("edge_based", scenario)
+    for campaign in Resolved(scenario).immunisations:
+        if campaign.strategy not in BY_DEGREE_ALONE:
+            scope.refuse(
+                "edge_based",
+                f"{campaign!r}, which depends on more than a node's degree",
+                "Use gn.immunise.random or by_degree. gn.theory.thresholds takes any strategy.",
+            )
+    seed = as_seed(rng)
+    networks = list(networks_of(scenario, seed))
+    for network in networks:
+        _check_network(network)
+    solution = EdgeBased(scenario, networks, seed)
+    if len(initial.named_nodes(initial.starts(scenario.initial, scenario.model, networks[0]))):
+        solution.note += " Named starting nodes count by their degree, not by their place in it."
+    return solution
+
+
+def _check_network(network: Network) -> None:
+    if mixing := mixing_of(network):
+        fitting = "well_mixed" if mixing.kind == "well_mixed" else "degree_block"
+        scope.refuse("edge_based", f"{network!r}, which has no edges", f"Use gn.theory.{fitting}.")
+    scope.check_plain_edges("edge_based", network)

@@ -1,0 +1,1 @@
+"""Ordinary differential equations for the shares in each compartment."""

@@ -1,0 +1,1 @@
+"""Epidemic thresholds, and the immunisation that gets below them."""
