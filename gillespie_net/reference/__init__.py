@@ -1,4 +1,4 @@
-"""The witnesses: slow, plain programs for the same scenarios that `gn.simulate` runs.
+"""The reference engines: slow, plain programs for the scenarios that `gn.simulate` runs.
 
 They share no logic with the fast engine, which has to agree with them. They are also meant to be
 read, and the three simulators can be watched one step at a time.

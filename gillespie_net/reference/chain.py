@@ -9,13 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.checks import InputError
+from ..clocks import SAME_TIME
 from ..interventions import Immunisation
 from ..models.laws import longest_wait
 from ..models.model import IMMUNISED
-from ..networks import Network
-from ..scenario import Scenario, initial
-from ..scenario.resolved import Resolved
-from .instants import ROUNDING
+from ..scenario import initial
 from .laws import hazard_at
 from .rules import Route, Rules
 
@@ -43,12 +41,12 @@ class Chain:
         flow: `flow[j, i]` is the rate, or the chance in a step, from state i to another state j.
     """
 
-    def __init__(self, scenario: Scenario, *, remember_infection: bool) -> None:
+    def __init__(self, rules: Rules, *, remember_infection: bool) -> None:
         from scipy.sparse import csr_array
 
-        self.rules = Rules(scenario, scenario.network)
-        self._remembered = scenario.model.infected if remember_infection else ()
-        self.states = list(self._first_states(scenario))
+        self.rules = rules
+        self._remembered = rules.model.infected if remember_infection else ()
+        self.states = list(self._first_states())
         n_first = len(self.states)
         number = {state: i for i, state in enumerate(self.states)}
         moves = self._steps if self.rules.discrete else self._jumps
@@ -63,29 +61,24 @@ class Chain:
                     targets.append(number[new])
                     sizes.append(size)
                 if len(sizes) > _MOST_MOVES:
-                    raise _too_large(scenario, f"over {_MOST_MOVES:,} moves between its states")
+                    raise _too_large(rules, f"over {_MOST_MOVES:,} moves between its states")
         n = len(self.states)
         self.start = (np.arange(n) < n_first) / n_first
         self.flow = csr_array((sizes, (targets, sources)), shape=(n, n), dtype=float)
 
     @staticmethod
-    def check(scenario: Scenario) -> None:
+    def check(rules: Rules) -> None:
         """Refuse a scenario that is no small Markov chain."""
-        if not isinstance(scenario, Scenario) or not isinstance(scenario.network, Network):
-            raise InputError(
-                f"The master equation needs a gn.Scenario with one fixed network, not {scenario!r}."
-            )
-        n, kinds = scenario.network.n_nodes, len(scenario.model.compartments)
+        n, kinds = rules.network.n_nodes, len(rules.model.compartments)
         if n * math.log(kinds) > math.log(_MOST_STATES):
-            raise _too_large(scenario, f"{kinds}^{n} states, and the limit is {_MOST_STATES:,}")
-        rules = Rules(scenario, scenario.network)
+            raise _too_large(rules, f"{kinds}^{n} states, and the limit is {_MOST_STATES:,}")
         obstacles: list[object] = [rules.delay] if rules.delay else []
         for exits in rules.exits.values():
             can_age = rules.discrete and len(exits.timed) == 1 and not exits.rate
             obstacles += [
                 law for law, _ in exits.timed if not can_age or math.isinf(longest_wait(law))
             ]
-        for item in scenario.interventions:
+        for item in rules.resolved.scenario.interventions:
             if not (isinstance(item, Immunisation) and item.strategy == "nodes" and item.time == 0):
                 obstacles.append(item)
         if obstacles:
@@ -94,12 +87,12 @@ class Chain:
                 f"{obstacles[0]!r}. Use gn.reference.NextReaction."
             )
 
-    def _first_states(self, scenario: Scenario) -> Iterator[State]:
+    def _first_states(self) -> Iterator[State]:
         """Every way to draw the first cases. All are equally likely."""
-        network, susceptible = scenario.network, scenario.model.susceptible
-        starts = initial.starts(scenario.initial, scenario.model, network)
+        resolved = self.rules.resolved
+        network, susceptible, starts = resolved.network, resolved.model.susceptible, resolved.starts
         placed = {node: start.compartment for start in starts for node in start.nodes.tolist()}
-        for campaign in Resolved(scenario).immunisations:
+        for campaign in resolved.immunisations:
             chosen = campaign.choose(network, exempt=initial.named_nodes(starts))
             placed |= dict.fromkeys(chosen.tolist(), IMMUNISED)
         initial.check_room(starts, network.n_nodes - list(placed.values()).count(IMMUNISED))
@@ -156,7 +149,7 @@ class Chain:
         exits = self.rules.exits[node.compartment]
         hazard, shares, older = exits.rate, exits.shares, node
         for law, branches in exits.timed:
-            end = self.rules.dt * (1 + ROUNDING)
+            end = self.rules.dt * (1 + SAME_TIME)
             before = hazard_at(law, node.age * end) if node.age else 0.0
             hazard, shares = hazard_at(law, (node.age + 1) * end) - before, branches
             older = node._replace(age=node.age + 1)
@@ -196,8 +189,8 @@ class Chain:
         return 1 - below, sources
 
 
-def _too_large(scenario: Scenario, size: str) -> InputError:
+def _too_large(rules: Rules, size: str) -> InputError:
     return InputError(
-        f"On {scenario.network.n_nodes:,} nodes, the master equation of {scenario.model!r} has "
+        f"On {rules.network.n_nodes:,} nodes, the master equation of {rules.model!r} has "
         f"{size}. Use a smaller network, or gn.ensemble for an estimate."
     )

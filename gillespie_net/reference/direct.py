@@ -10,7 +10,6 @@ import numpy as np
 from .._support.checks import InputError
 from ..interventions import Immunisation
 from ..networks.network import mixing_of
-from ..scenario.resolved import Resolved
 from .outbreak import Happened, Outbreak
 
 if TYPE_CHECKING:
@@ -47,15 +46,9 @@ class DirectMethod(Outbreak):
         """All that can happen now: `node`, `old`, `new`, `source` (of an infection) and `rate`."""
         import pandas as pd
 
-        names = Resolved(self._scenario).states
+        names, name = self._resolved.states, self._name
         rows = [
-            (
-                self._name(node),
-                names[old],
-                names[new],
-                self._name(-1 if by == old else source),
-                rate,
-            )
+            (name(node), names[old], names[new], name(-1 if by == old else source), rate)
             for node, old, new, source, by, rate in self._possible.tolist()
         ]
         table = pd.DataFrame(rows, columns=["node", "old", "new", "source", "rate"], dtype=object)
@@ -63,9 +56,8 @@ class DirectMethod(Outbreak):
 
     def _start(self) -> None:
         self._refuse_memory()
-        code = {name: number for number, name in enumerate(Resolved(self._scenario).states)}
-        self._codes = np.array([code[name] for name in self._state])
-        tables = [self._reactions_of(node, code) for node in range(len(self._state))]
+        self._codes = np.array([self._code[name] for name in self._state])
+        tables = [self._reactions_of(node) for node in range(len(self._state))]
         self._reactions = np.concatenate([np.array(table, _REACTION) for table in tables])
         self._draw_next_time()
 
@@ -74,28 +66,24 @@ class DirectMethod(Outbreak):
         dart = self._random.random() * self._running_total[-1]
         chosen = self._possible[np.searchsorted(self._running_total, dart)]
         node, old, new, source, by, _ = chosen.tolist()
-        if by == old:
-            happened = Happened("progression", node, -1, "moves on")
-        else:
-            happened = Happened("contact", node, source, "infects")
-        self._move(node, Resolved(self._scenario).states[new], happened.source)
+        source = -1 if by == old else source
+        self._move(node, self._resolved.states[new], source)
         self._codes[node] = new
         self._draw_next_time()
-        return happened
+        kind, outcome = ("progression", "moves on") if source < 0 else ("contact", "infects")
+        return kind, node, source, outcome
 
     def _draw_next_time(self) -> None:
         table, codes = self._reactions, self._codes
-        can_happen = (codes[table["node"]] == table["old"]) & (
-            codes[table["source"]] == table["by"]
-        )
-        self._possible = table[can_happen]
+        is_open = codes[table["node"]] == table["old"]
+        self._possible = table[is_open & (codes[table["source"]] == table["by"])]
         self._running_total = np.cumsum(self._possible["rate"])
         total = float(self._running_total[-1]) if len(self._possible) else 0.0
         self._next_time = self._now + self._random.expovariate(total) if total else math.inf
 
-    def _reactions_of(self, source: int, code: dict[str, int]) -> list[tuple]:
+    def _reactions_of(self, source: int) -> list[tuple]:
         """The progressions of a node, and the infections by it, in whichever compartment."""
-        rows = []
+        rows, code = [], self._code
         for by, exits in self._rules.exits.items():
             ways = [(source, by, exits.shares, exits.rate)]
             ways += [(r.target, r.old, r.shares, r.rate) for r in self._rules.routes(source, by)]

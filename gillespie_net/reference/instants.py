@@ -3,8 +3,7 @@
 import bisect
 import math
 
-# Times that differ by less than this share differ only through rounding.
-ROUNDING = 1e-12
+from ..clocks import SAME_TIME
 
 
 class Instants:
@@ -18,7 +17,7 @@ class Instants:
         self._known = [0.0, math.inf]
 
     def __call__(self, tick: float) -> float:
-        place = bisect.bisect_left(self._known, tick * (1 - ROUNDING))
-        if self._known[place] > tick * (1 + ROUNDING):
+        place = bisect.bisect_left(self._known, tick * (1 - SAME_TIME))
+        if self._known[place] > tick * (1 + SAME_TIME):
             self._known.insert(place, tick)
         return self._known[place]

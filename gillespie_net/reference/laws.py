@@ -1,13 +1,13 @@
-"""What the witnesses need to know about laws of waiting times."""
+"""What the reference engines need to know about laws of waiting times."""
 
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..clocks import SAME_TIME
 from ..models import Law, laws
 from ..models.laws import longest_wait
-from .instants import ROUNDING
 
 
 def time_at(law: Law, hazard: float) -> float:
@@ -29,7 +29,7 @@ def hazard_at(law: Law, t: float) -> float:
     return math.exp(solve(lambda x: time_at(law, math.exp(x)), t, low=0, high=100))
 
 
-def solve(rising: Callable[[float], float], value: float, *, low: float, high: float) -> float:
+def solve(rising: Callable[[float], float], value: float, low: float, high: float) -> float:
     """Where a rising function reaches `value`, by bisection."""
     for _ in range(60):
         middle = (low + high) / 2
@@ -52,7 +52,9 @@ def transmissibility(rate: float, exits: Sequence[Law]) -> float:
 def transmissibility_in_steps(p: float, dt: float, exits: Sequence[Law]) -> float:
     """The same for an edge with the chance `p` in each step that the case begins infectious."""
     steps = np.arange(1, math.ceil(min(_horizon(exits) / dt, 36 / p)) + 1)
-    still_infectious = np.prod([law.survival(steps * dt * (1 + ROUNDING)) for law in exits], axis=0)
+    still_infectious = np.prod(
+        [law.survival(steps * dt * (1 + SAME_TIME)) for law in exits], axis=0
+    )
     return float(p + np.sum(p * (1 - p) ** steps * still_infectious))
 
 

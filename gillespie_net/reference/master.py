@@ -10,11 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support import checks
+from .._support.checks import InputError
+from ..clocks import last_tick
+from ..networks import Network
 from ..results.event_log import as_times
 from ..results.result import count_columns
 from ..scenario import Scenario
 from ..scenario.resolved import as_scenario
 from .chain import Chain
+from .rules import rules_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,8 +39,12 @@ class MasterEquation:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        Chain.check(scenario)
-        self._scenario = scenario
+        if not isinstance(scenario, Scenario) or not isinstance(scenario.network, Network):
+            raise InputError(
+                f"The master equation needs a gn.Scenario with one fixed network, not {scenario!r}."
+            )
+        self._scenario, self._rules = scenario, rules_of(scenario, 0)
+        Chain.check(self._rules)
 
     @property
     def final_size(self) -> float:
@@ -76,11 +84,11 @@ class MasterEquation:
 
     @cached_property
     def _chain(self) -> Chain:
-        return Chain(self._scenario, remember_infection=False)
+        return Chain(self._rules, remember_infection=False)
 
     @cached_property
     def _chain_with_past(self) -> Chain:
-        return Chain(self._scenario, remember_infection=True)
+        return Chain(self._rules, remember_infection=True)
 
     @cached_property
     def _compartments(self) -> NDArray[np.str_]:
@@ -98,7 +106,7 @@ class MasterEquation:
             while chances[~at_rest].any():
                 chances = chances * at_rest + flow @ (chances / np.where(at_rest, 1, outflow))
         elif chain.rules.discrete:
-            for _ in range(int(chain.rules.ticks_by(time))):
+            for _ in range(int(last_tick(self._scenario.clock, time))):
                 chances = chances - outflow * chances + flow @ chances
         else:
             chances = _solve(chain, time)

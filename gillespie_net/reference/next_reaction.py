@@ -83,7 +83,7 @@ class NextReaction(Outbreak):
         event = self._queue.pop(0)
         self._now = event.tick
         outcome = getattr(self, f"_on_{event.kind}")(event)
-        return Happened(event.kind, event.node, event.source, outcome)
+        return event.kind, event.node, event.source, outcome
 
     # What each kind of event does. Each returns its outcome in words.
 

@@ -21,7 +21,7 @@ from ..results import Result
 from ..results.event_log import EventLog
 from ..results.result import count_columns, name_index, node_states
 from ..scenario import Scenario, initial
-from ..scenario.resolved import Resolved, as_scenario
+from ..scenario.resolved import as_scenario
 from .instants import Instants
 from .measures import Row, measure
 from .policies import Policies
@@ -40,7 +40,7 @@ class Change(NamedTuple):
 
 
 class Step(NamedTuple):
-    """What one step of a witness did. It prints as a line of text.
+    """What one step of a reference engine did. It prints as a line of text.
 
     Attributes:
         time: When it happened.
@@ -67,23 +67,18 @@ class Step(NamedTuple):
         return f"{line} ({changes})" if changes else line
 
 
-class Happened(NamedTuple):
-    """A `Step` in the making, with nodes as indices and -1 for none."""
-
-    kind: str
-    node: int
-    source: int
-    outcome: str
+# A `Step` in the making: its kind, node, source and outcome. Nodes are indices, with -1 for none.
+Happened = tuple[str, int, int, str]
 
 
 class Outbreak(ABC):
     """One run of a scenario, which goes on a step at a time."""
 
     def __init__(self, scenario: Scenario, *, rng: Rng = None) -> None:
-        scenario = as_scenario(scenario)
-        self._scenario, self._model, self._seed = scenario, scenario.model, as_seed(rng)
-        self._network = Resolved(scenario, self._seed).network
-        self._rules = rules_of(scenario, self._network)
+        self._scenario, self._seed = as_scenario(scenario), as_seed(rng)
+        self._rules = rules = rules_of(scenario, self._seed)
+        self._model, self._network, self._resolved = rules.model, rules.network, rules.resolved
+        self._code = {name: code for code, name in enumerate(self._resolved.states)}
         self._random = random.Random(self._seed)
 
         n = self._network.n_nodes
@@ -94,9 +89,7 @@ class Outbreak(ABC):
         self._rows: list[Row] = []
         self._instant = Instants()
         self._instant(self._rules.last_tick)
-        self._policies = Policies(
-            scenario, self._rules, self._random, self._instant, self._state, self._rows
-        )
+        self._policies = Policies(rules, self._random, self._instant, self._state, self._rows)
         self._doses: list[tuple[float, list[int]]] = []
         self._place_first_cases()
         self._start()
@@ -134,7 +127,7 @@ class Outbreak(ABC):
 
     def state(self) -> pd.DataFrame:
         """Each node's `compartment` now, and whether it is `quarantined`."""
-        codes = np.array([Resolved(self._scenario).states.index(name) for name in self._state])
+        codes = np.array([self._code[name] for name in self._state])
         quarantined = np.isin(np.arange(len(codes)), list(self._policies.stays))
         return node_states(self._scenario, name_index(self._network), codes, quarantined)
 
@@ -176,10 +169,10 @@ class Outbreak(ABC):
 
     def _place_first_cases(self) -> None:
         """Give the doses of time 0, then put the named nodes in place, then draw the others."""
-        starts = initial.starts(self._scenario.initial, self._model, self._network)
+        starts = self._resolved.starts
         named = initial.named_nodes(starts)
         immune: list[int] = []
-        for campaign in Resolved(self._scenario).immunisations:
+        for campaign in self._resolved.immunisations:
             exempt = [*named, *immune] if campaign.time == 0 else named
             chosen = campaign.choose(self._network, rng=self._random.getrandbits(60), exempt=exempt)
             if campaign.time == 0:
@@ -194,9 +187,7 @@ class Outbreak(ABC):
             for node in start.nodes.tolist():
                 self._move(node, start.compartment)
         for start in starts:
-            left = [
-                node for node, name in enumerate(self._state) if name == self._model.susceptible
-            ]
+            left = [i for i, name in enumerate(self._state) if name == self._model.susceptible]
             for node in self._random.sample(left, start.drawn):
                 self._move(node, start.compartment)
 
@@ -267,10 +258,7 @@ class Outbreak(ABC):
         return None if node < 0 else self._network.names[node]
 
     def _event_log(self) -> EventLog:
-        codes, rows = (
-            {name: i for i, name in enumerate(Resolved(self._scenario).states)},
-            self._rows,
-        )
+        codes, rows = self._code, self._rows
         return EventLog(
             time=self._rules.time(np.array([row.tick for row in rows], float)),
             node=np.array([row.node for row in rows], np.int32),

@@ -7,8 +7,6 @@ from collections.abc import Iterator, Mapping
 from ..interventions import Distancing, Quarantine
 from ..models import Law
 from ..models.model import FREE, QUARANTINED
-from ..scenario import Scenario
-from ..scenario.resolved import Resolved
 from .instants import Instants
 from .laws import time_at
 from .measures import Row, Stay
@@ -25,21 +23,15 @@ class Policies:
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        rules: Rules,
-        luck: random.Random,
-        instant: Instants,
-        state: list[str],
-        rows: list[Row],
+        self, rules: Rules, rng: random.Random, instant: Instants, state: list[str], rows: list[Row]
     ) -> None:
-        self._rules, self._random, self._instant = rules, luck, instant
+        self._rules, self._random, self._instant = rules, rng, instant
         self._state, self._rows = state, rows
-        self.quarantines = Resolved(scenario).quarantines
+        self.quarantines = rules.resolved.quarantines
         self.stays: dict[int, Stay] = {}
         self.history: list[Stay] = []
         self._windows = [self._window(policy) for policy in self.quarantines]
-        self._distancing = [(d, *self._window(d)) for d in Resolved(scenario).distancings]
+        self._distancing = [(d, *self._window(d)) for d in rules.resolved.distancings]
         # When each node last left quarantine, was sent by a policy, or tossed a policy's ring coin.
         self._left: dict[int, float] = {}
         self._sent: dict[tuple[int, int], float] = {}

@@ -1,27 +1,26 @@
 """A scenario spelled out: the ways out of each compartment, the edges of each case, the clock.
 
-The witnesses count time in *ticks*: steps under a discrete clock, else the model's unit of time.
+Times are in *ticks*: steps under a discrete clock, else the model's unit of time.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.checks import InputError
-from ..clocks import Discrete, times_of
+from ..clocks import SAME_TIME, Discrete, first_tick, is_per_node, last_tick, times_of
 from ..models import Exponential, Fixed, Law, Progression
-from ..models.laws import never_ends
+from ..models.laws import Floats, never_ends
 from ..models.model import IMMUNISED
-from ..models.node_factors import node_factors
 from ..networks import Network
 from ..networks.network import mixing_of
 from ..scenario import Scenario
+from ..scenario.resolved import Resolved
 from . import laws
-from .instants import ROUNDING
 
 
 class Exits(NamedTuple):
@@ -49,17 +48,17 @@ class Route(NamedTuple):
 class Rules:
     """What follows from a scenario on one network, before any chance comes into it."""
 
-    def __init__(self, scenario: Scenario, network: Network) -> None:
-        self.model = model = scenario.model
-        self.network = network
-        self.clock = clock = scenario.clock
+    def __init__(self, resolved: Resolved) -> None:
+        self.resolved, self.network, self.dt = resolved, resolved.network, resolved.unit
+        self.model = model = resolved.model
+        self.clock = clock = resolved.clock
         self.discrete = isinstance(clock, Discrete)
-        self.dt = clock.dt if isinstance(clock, Discrete) else 1.0
-        self.per_node = isinstance(clock, Discrete) and clock.rule == "node"
+        self.per_node = is_per_node(clock)
         # In its own steps a per-step model needs no mapping, and "hazard" changes no chance.
         self.own_steps = model.is_per_step and self.discrete and self.dt == 1
         self.mapping = "hazard" if self.own_steps else clock.mapping
-        self.last_tick = self.ticks_by(scenario.t_max)
+        self.ticks, self.time = partial(first_tick, clock), partial(times_of, clock)
+        self.last_tick = last_tick(clock, resolved.t_max)
 
         self.open_to_infection = {infection.old for infection in model.infections}
         self.exits = {name: self._exits(name) for name in (*model.compartments, IMMUNISED)}
@@ -72,30 +71,12 @@ class Rules:
         self._per_tick = cache(self._contacts_per_tick)
         self.delay_hazard = lru_cache(maxsize=256)(self._delay_hazard)
 
-    # The clock.
-
-    def ticks(self, t: float) -> float:
-        """A time in ticks. A discrete clock rounds up, with care that 3 / 0.1 is 30."""
-        if not self.discrete or math.isinf(t):
-            return t
-        return math.ceil(t / self.dt * (1 - ROUNDING))
-
-    def ticks_by(self, t: float) -> float:
-        """The same, but a discrete clock rounds down."""
-        if not self.discrete or math.isinf(t):
-            return t
-        return math.floor(t / self.dt * (1 + ROUNDING))
-
-    def time(self, ticks: Any) -> Any:
-        """Ticks as a time."""
-        return times_of(self.clock, ticks)
-
     def _hazard_of(self, rate: float, what: str) -> float:
         """The rate per tick that gives a step the chance that the mapping asks for."""
         if not (self.discrete and self.mapping == "linear"):
             return rate * self.dt
         chance = rate * self.dt
-        if chance > 1 + ROUNDING:
+        if chance > 1 + SAME_TIME:
             raise InputError(
                 f"mapping='linear' gives {what} the chance {chance:g} in a step of {self.dt:g}, "
                 "which is above 1. Use a smaller dt, or mapping='hazard'."
@@ -163,21 +144,14 @@ class Rules:
                 adjacency[b].append((a, layer, float(weight)))
         return adjacency
 
-    @cached_property
-    def _node_factors(self) -> list[list[float]]:
-        """Each node's infectiousness, and each node's susceptibility."""
-        names, n = ("infectiousness", "susceptibility"), self.network.n_nodes
-        given = [node_factors(name, getattr(self.model, name), self.network) for name in names]
-        return [[1.0] * n if factors is None else factors.tolist() for factors in given]
-
     def _routes(self, case: int, compartment: str) -> list[Route]:
         """The routes of a node in this compartment; none unless it is infectious."""
-        infectiousness, susceptibility = self._node_factors
-        strength = self.model.infectious.get(compartment, 0.0) * infectiousness[case]
+        infectiousness, susceptibility = self.resolved.infectiousness, self.resolved.susceptibility
+        strength = self.model.infectious.get(compartment, 0.0) * _of(infectiousness, case)
         routes = []
         for old, shares in self._infections_by(compartment) if strength else ():
             for target, layer, weight in self.edges(case):
-                factor = strength * weight * susceptibility[target] * sum(shares.values())
+                factor = strength * weight * _of(susceptibility, target) * sum(shares.values())
                 if factor > 0 and self._beta(layer) > 0:
                     rate = self._per_tick(self._beta(layer) * factor)
                     routes.append(Route(target, layer, old, shares, rate))
@@ -210,18 +184,20 @@ class Rules:
         """From an edge's whole rate, with its weight and factors, to its rate on this clock."""
         if self.delay is not None:
             return rate
-        if self.mapping == "matched" and self.model.is_per_step:
-            # The inverse mapping: keep the transmissibility that this edge has in its own steps.
-            wanted = laws.transmissibility_in_steps(-math.expm1(-rate), 1, self._infectious_exits)
-            rate = math.exp(laws.solve(self._transmissibility_at_log, wanted, low=-40, high=40))
-        if not (self.discrete and self.mapping == "matched"):
+        if self.mapping != "matched" or not (self.discrete or self.model.is_per_step):
             return self._hazard_of(rate, "an edge")
         exits = self._infectious_exits
+        if self.model.is_per_step:
+            # The inverse mapping: keep the transmissibility that this edge has in its own steps.
+            wanted = laws.transmissibility_in_steps(-math.expm1(-rate), 1, exits)
+            rate = math.exp(
+                laws.solve(lambda x: laws.transmissibility(math.exp(x), exits), wanted, -40, 40)
+            )
+        if not self.discrete:
+            return rate
         wanted = laws.transmissibility(rate, exits)
         return _as_hazard(
-            laws.solve(
-                lambda p: laws.transmissibility_in_steps(p, self.dt, exits), wanted, low=0, high=1
-            )
+            laws.solve(lambda p: laws.transmissibility_in_steps(p, self.dt, exits), wanted, 0, 1)
         )
 
     @property
@@ -236,13 +212,10 @@ class Rules:
             )
         return laws
 
-    def _transmissibility_at_log(self, log_rate: float) -> float:
-        return laws.transmissibility(math.exp(log_rate), self._infectious_exits)
-
     def _delay_hazard(self, age: float) -> float:
         """The cumulative hazard of the transmission delay, up to and including an age in ticks."""
         assert self.delay is not None
-        return laws.hazard_at(self.delay, age * self.dt * (1 + ROUNDING * self.discrete))
+        return laws.hazard_at(self.delay, age * self.dt * (1 + SAME_TIME * self.discrete))
 
     def contact_chance(self, route: Route, step: float) -> float:
         """The chance of a contact in a case's first, second, ... `step`, under a discrete clock."""
@@ -254,10 +227,18 @@ class Rules:
         return -math.expm1(-route.rate * (self.delay_hazard(step) - before))
 
 
+def rules_of(scenario: Scenario, seed: int) -> Rules:
+    """The rules of a run. They are kept for the next one, unless each draws its own network."""
+    return _kept_rules(scenario, 0 if isinstance(scenario.network, Network) else seed)
+
+
 @lru_cache(maxsize=1)
-def rules_of(scenario: Scenario, network: Network) -> Rules:
-    """The rules, kept from the last run so that repeated runs do not work them out again."""
-    return Rules(scenario, network)
+def _kept_rules(scenario: Scenario, seed: int) -> Rules:
+    return Rules(Resolved(scenario, seed))
+
+
+def _of(factors: Floats | None, node: int) -> float:
+    return 1.0 if factors is None else float(factors[node])
 
 
 def _as_hazard(chance: float) -> float:

@@ -58,7 +58,7 @@ class StepByStep(Outbreak):
             if stay.end == self._now:
                 self._policies.release(node, self._now)
         self._start_quarantines()
-        return Happened("step", -1, -1, f"{len(infections)} infected")
+        return "step", -1, -1, f"{len(infections)} infected"
 
     def _toss_for_contacts(self) -> dict[int, tuple[int, str]]:
         """The nodes that this step infects, each with its source and its new compartment."""

@@ -12,10 +12,10 @@ TIMES = (0.6, 1, 2, 4)
 
 
 def compare(number, runs, *, seed=0):
-    """Compare the fast engine with a witness on a random scenario. Return a p-value and words."""
+    """Compare two engines on a random scenario. Return a p-value and words."""
     plain = random_scenario(number, scipy_laws=False)
-    witness = "loop" if hasattr(plain.clock, "dt") and number % 2 else "queue"
-    few = sample(witness, plain, runs, times=TIMES, seed=seed)
+    engine = "loop" if hasattr(plain.clock, "dt") and number % 2 else "queue"
+    few = sample(engine, plain, runs, times=TIMES, seed=seed)
     many = sample(FAST, random_scenario(number), 10 * runs, times=TIMES, seed=seed)
     return difference(few, many)
 
@@ -24,7 +24,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("first", type=int, help="the number of the first scenario")
     parser.add_argument("last", type=int, help="the number of the last")
-    parser.add_argument("--runs", type=int, default=500, help="runs of the witness in each")
+    parser.add_argument(
+        "--runs", type=int, default=500, help="runs of the reference engine in each"
+    )
     options = parser.parse_args()
     numbers, doubts, misses = range(options.first, options.last + 1), 0, 0
     for number in numbers:

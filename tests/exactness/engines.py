@@ -10,14 +10,14 @@ from gillespie_net.scenario.resolved import Resolved
 from tests.exactness.p_values import alike
 
 FAST = "fast"
-WITNESSES = {"queue": NextReaction, "direct": DirectMethod, "loop": StepByStep}
+READABLE = {"queue": NextReaction, "direct": DirectMethod, "loop": StepByStep}
 REASONS = ("extinction", "t_max", "last infection")
 
 
 def one_run(engine, scenario, seed):
     if engine == FAST:
         return gn.simulate(scenario, rng=seed)
-    return WITNESSES[engine](scenario, rng=seed).result()
+    return READABLE[engine](scenario, rng=seed).result()
 
 
 def sample(engine, scenario, runs, *, times=(), seed=0):

@@ -14,7 +14,7 @@ from scipy import stats
 import gillespie_net as gn
 from gillespie_net.models import Law
 from gillespie_net.models.structure import recurs
-from gillespie_net.reference.rules import Rules
+from gillespie_net.reference.rules import rules_of
 
 TIMES = (0.3, 0.5, 0.7, 1, 1, 1.5, 2, 3)
 LAYERS = ("home", "work")
@@ -66,7 +66,7 @@ def random_scenario(seed, *, scipy_laws=True):
 def _check(scenario):
     """Raise what a run would raise: no end, a chance above 1, or no room for the first cases."""
     gn.reference.NextReaction(scenario, rng=0)
-    rules = Rules(scenario, scenario.network)
+    rules = rules_of(scenario, 0)
     for node in range(scenario.network.n_nodes):
         for compartment in scenario.model.infectious:
             rules.routes(node, compartment)

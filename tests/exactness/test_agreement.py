@@ -1,4 +1,4 @@
-"""The fast engine and the witnesses agree in distribution, on all measures and on the counts."""
+"""The fast and the reference engines agree in distribution, on all measures and on the counts."""
 
 import math
 
@@ -71,9 +71,9 @@ SHORTCUTS = {
 @pytest.mark.parametrize("name", SHORTCUTS)
 def test_both_sides_of_each_shortcut(name, clock):
     scenario = SHORTCUTS[name].replace(clock=clock)
-    witness = "loop" if isinstance(clock, gn.Discrete) else "queue"
+    engine = "loop" if isinstance(clock, gn.Discrete) else "queue"
     p, words = difference(
-        sample(witness, scenario, 200, times=TIMES), sample(FAST, scenario, 3000, times=TIMES)
+        sample(engine, scenario, 200, times=TIMES), sample(FAST, scenario, 3000, times=TIMES)
     )
     assert p > LEVEL, words
 

@@ -1,4 +1,4 @@
-"""Stepping through the witnesses, and the rules of an instant, on runs with no chance in them."""
+"""Stepping through the reference engines, and the rules of an instant, on runs without chance."""
 
 import math
 
@@ -53,50 +53,50 @@ def test_the_direct_method_lists_what_can_happen():
     ]
 
 
-@pytest.mark.parametrize(("witness", "scenario"), EVERY_KIND)
-def test_a_stepped_run_is_the_run_of_its_seed(witness, scenario):
-    stepped = witness(scenario, rng=3)
+@pytest.mark.parametrize(("engine", "scenario"), EVERY_KIND)
+def test_a_stepped_run_is_the_run_of_its_seed(engine, scenario):
+    stepped = engine(scenario, rng=3)
     changes = [(step.time, *change) for step in stepped for change in step.changes]
-    result = witness(scenario, rng=3).result()
+    result = engine(scenario, rng=3).result()
     assert changes == list(result.events.iloc[1:, :4].itertuples(index=False, name=None))
     assert stepped.result().measures == result.measures
     assert result.counts().iloc[-1].to_dict() == stepped.counts().to_dict()
 
 
 @pytest.mark.parametrize(
-    ("witness", "clock"),
+    ("engine", "clock"),
     [(NextReaction, None), (NextReaction, gn.Discrete(0.1)), (StepByStep, gn.Discrete(0.1))],
 )
 class TestMeasures:
-    def test_stays_count_in_full_and_overlap_once(self, witness, clock):
+    def test_stays_count_in_full_and_overlap_once(self, engine, clock):
         policy = gn.quarantine.isolate(delay=1.5, duration=2)
-        result = witness(CLOCKWORK.replace(clock=clock, interventions=[policy])).result()
+        result = engine(CLOCKWORK.replace(clock=clock, interventions=[policy])).result()
         assert list(result.measures.values()) == pytest.approx([1, 0.5, 1, 5, 2, 3.5])
 
-    def test_endless_stays_count_until_the_last_recovery(self, witness, clock):
+    def test_endless_stays_count_until_the_last_recovery(self, engine, clock):
         policy = gn.quarantine.isolate(delay=0.5, duration=math.inf)
-        result = witness(CLOCKWORK.replace(clock=clock, interventions=[policy])).result()
+        result = engine(CLOCKWORK.replace(clock=clock, interventions=[policy])).result()
         assert list(result.measures.values()) == pytest.approx([0.25, 0.25, 0, 2, 1.5 / 4, 0.5])
 
-    def test_t_max_cuts(self, witness, clock):
-        result = witness(CLOCKWORK.replace(clock=clock, t_max=1.5)).result()
+    def test_t_max_cuts(self, engine, clock):
+        result = engine(CLOCKWORK.replace(clock=clock, t_max=1.5)).result()
         assert (result.stopped_by, result.duration, result.absence) == ("t_max", 1.5, 0.5)
 
-    def test_without_recovery_they_stop_at_the_last_infection(self, witness, clock):
+    def test_without_recovery_they_stop_at_the_last_infection(self, engine, clock):
         model = gn.SI(transmission_delay=gn.Fixed(1))
-        result = witness(CLOCKWORK.replace(clock=clock, model=model)).result()
+        result = engine(CLOCKWORK.replace(clock=clock, model=model)).result()
         assert (result.stopped_by, result.duration, result.absence) == ("last infection", 3, 1.5)
 
-    def test_sums_of_waits_that_should_be_equal_are_one_instant(self, witness, clock):
+    def test_sums_of_waits_that_should_be_equal_are_one_instant(self, engine, clock):
         model = gn.SI(transmission_delay=gn.Fixed(0.8))
         policy = gn.quarantine.isolate(delay=0.1, duration=0.7)
         assert 0.1 + 0.7 < 0.8
         scenario = CLOCKWORK.replace(clock=clock, model=model, interventions=[policy])
-        assert witness(scenario).result().final_size == 0.25
+        assert engine(scenario).result().final_size == 0.25
 
-    def test_the_ring_is_two_hops_away(self, witness, clock):
+    def test_the_ring_is_two_hops_away(self, engine, clock):
         scenario = CLOCKWORK.replace(clock=clock, interventions=[gn.quarantine.ring(duration=5)])
-        events = witness(scenario).result().events
+        events = engine(scenario).result().events
         assert events[events["new"] == "quarantined"].values.tolist() == [
             [0, "c", "free", "quarantined", "a"],
             [1, "d", "free", "quarantined", "b"],
@@ -104,7 +104,7 @@ class TestMeasures:
 
 
 @pytest.mark.parametrize(
-    ("witness", "scenario", "words"),
+    ("engine", "scenario", "words"),
     [
         (DirectMethod, CLOCKWORK, "Fixed"),
         (DirectMethod, MARKOV.replace(clock=gn.Discrete()), "Discrete"),
@@ -116,6 +116,6 @@ class TestMeasures:
         (NextReaction, CHAIN, "not a scenario"),
     ],
 )
-def test_a_witness_refuses_what_it_cannot_do(witness, scenario, words):
+def test_an_engine_refuses_what_it_cannot_do(engine, scenario, words):
     with pytest.raises(gn.InputError, match=words):
-        witness(scenario)
+        engine(scenario)
