@@ -90,13 +90,13 @@ nav:
           - reference/api-experiments.md
           - reference/api-theory.md
           - reference/api-plot.md
-          - reference/api-witnesses.md
+          - reference/api-reference-engines.md
           - reference/api-studies.md
   - Background:
       - The rules: background/rules.md
       - background/interventions.md
       - background/theory.md
-      - background/witnesses.md
+      - background/exactness.md
       - background/architecture.md
       - background/performance.md
       - contributing.md
