@@ -12,6 +12,12 @@ class InputError(ValueError):
     """An argument or a file that cannot be used. The message says why and what to do."""
 
 
+def brief(value: Any) -> str:
+    """The start of a value's `repr`, for a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
 def number(name: str, value: Any, *, positive: bool = False, infinite: bool = False) -> float:
     """Return `value` as a float of 0 or more. Zero can be ruled out, and infinity let in."""
     wanted = ("a number " if infinite else "a finite number ") + (

@@ -1,7 +1,6 @@
 """Paths, and writing files so that a failure or Ctrl-C leaves the earlier file as it was."""
 
 import os
-import reprlib
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -9,15 +8,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from .checks import InputError
+from .checks import InputError, brief
 
 
-def as_path(path: Any, argument: str = "path") -> Path:
+def as_path(path: Any, argument: str = "path", of: str = "file") -> Path:
     """The value of `argument` as a path."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(
-            f"{argument}={reprlib.repr(path)} cannot be used. Give the path of a file."
-        )
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        raise InputError(f"{argument}={brief(path)} cannot be used. Give the path of a {of}.")
     return Path(os.path.expanduser(path))
 
 

@@ -21,11 +21,11 @@ def check_outputs(flags: Flags, network: Any = None) -> None:
 
     With `network`, the files that it was read from count as inputs too.
     """
+    from ..storage.plain.network_source import source_of
     from ..storage.records import check_record_path
 
-    origin = getattr(network, "_origin", None)
     read = [*picked(flags, "source", "nodes").values()]
-    read += picked(origin.options, "path", "nodes").values() if origin else []
+    read += picked(source_of(network) or {}, "file", "nodes").values()
     taken = {Path(os.path.realpath(os.path.expanduser(path))): "an input" for path in read}
     for name, path in picked(flags, *_FILES).items():
         if (target := writable(path)) in taken:

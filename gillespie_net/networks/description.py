@@ -7,7 +7,7 @@ import numpy as np
 from .._support.checks import count
 from .._support.seeds import Rng, as_generator
 from .degrees import PowerLaw, power_law
-from .graph.paths import MeanPath, components, mean_path
+from .graph.paths import components, mean_path
 from .graph.structure import as_igraph, flattened
 from .network import Network, as_network
 
@@ -69,13 +69,12 @@ def describe(network: Any, *, path_samples: int | None = None, rng: Rng = 0) -> 
     if path_samples is not None:
         path_samples = count("path_samples", path_samples, least=2)
     has_graph = network._mixing is None and network.n_nodes > 0
-    path = MeanPath(None, None, None)
-    if has_graph:
-        path = mean_path(flattened(network, directed=True), path_samples, random)
+    flat = flattened(network, directed=True)
+    path = mean_path(flat, path_samples, random)
     fit = power_law(network)
     return Description(
         **_size(network),
-        **_components(network if has_graph else None),
+        **_components(flat if has_graph else None),
         **_degrees(network),
         **_clustering(network if has_graph else None),
         mean_path=path.mean,
@@ -105,7 +104,7 @@ def _components(network: Network | None) -> dict[str, Any]:
     keys = ("components", "largest_component", "isolated")
     if network is None:
         return dict.fromkeys(keys)
-    sizes = np.bincount(components(flattened(network, directed=True)))
+    sizes = np.bincount(components(network))
     return dict(zip(keys, map(int, (len(sizes), sizes.max(), np.sum(sizes == 1))), strict=True))
 
 

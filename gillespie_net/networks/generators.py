@@ -1,7 +1,6 @@
 """Random networks, and populations without a fixed graph."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -182,15 +181,8 @@ def annealed(degrees: Any, *, rng: Rng = None) -> Network:
     return _population(len(wanted), mixing, Origin("annealed", {"degrees": wanted.tolist()}))
 
 
-GENERATORS: dict[str, Callable[..., Network]] = {
-    "annealed": annealed,
-    "barabasi_albert": barabasi_albert,
-    "configuration": configuration,
-    "erdos_renyi": erdos_renyi,
-    "households": households,
-    "watts_strogatz": watts_strogatz,
-    "well_mixed": well_mixed,
-}
+_GRAPHS = barabasi_albert, configuration, erdos_renyi, households, watts_strogatz
+GENERATORS: dict[str, Any] = {make.__name__: make for make in (annealed, *_GRAPHS, well_mixed)}
 
 
 def _start(generator: str, rng: Rng, **options: Any) -> tuple[np.random.Generator, Origin]:

@@ -53,10 +53,8 @@ def _parts(value: Any) -> Any:
     if isinstance(value, Scenario):
         return [getattr(value, name) for name in value.__dataclass_fields__]
     if isinstance(value, Model):
-        given = value.parameters.items()
-        return type(value).__name__, {
-            k: x.tolist() if hasattr(x, "tolist") else x for k, x in given
-        }
+        given = {k: x.tolist() if hasattr(x, "tolist") else x for k, x in value.parameters.items()}
+        return type(value).__name__, given
     if isinstance(value, Law) or hasattr(value, "isf"):
         return _law_parts(value)
     return _code_parts(value)
@@ -69,9 +67,8 @@ def _law_parts(law: Any) -> Any:
     if data is law:
         return [data.text]
     quantiles = np.linspace(0.005, 0.995, 100)
-    return data.text, time_at(law, -np.log(quantiles)) if isinstance(law, Law) else law.isf(
-        quantiles
-    )
+    times = time_at(law, -np.log(quantiles)) if isinstance(law, Law) else law.isf(quantiles)
+    return data.text, times
 
 
 def _code_parts(value: Any) -> Any:

@@ -6,20 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import InputError
-from ..networks import Network
 from ..results import MEASURES, Result
 from ..results.event_log import EventLog
 from ..results.result import log_of
-from ..scenario import Scenario
 from ..scenario.resolved import Resolved
 from .container import damage_reported
-from .plain.descriptions import scenario_from
 from .plain.keys import inside
-from .plain.laws import lost_in
 from .plain.network_data import network_data, network_from
-from .plain.network_source import network_from_source
 from .records import Record, write_record
-from .stored_scenario import StoredScenario
 
 
 def save(result: Any, path: str | os.PathLike[str]) -> None:
@@ -47,8 +41,9 @@ def run_of(record: Record) -> Result:
     with inside("Cannot read the saved run."), damage_reported():
         stored: Any = record.scenario
         network = network_from(record.metadata["network"])
-        scenario = _scenario(stored, network)
-        if record.metadata["states"] != list(Resolved(scenario).states):
+        scenario = stored.of_run(network)
+        states = list(Resolved(scenario).states)
+        if record.metadata["states"] != states:
             raise ValueError("the events do not fit the model")
         return Result(
             **{name: float(record.metadata[name]) for name in MEASURES},
@@ -56,7 +51,7 @@ def run_of(record: Record) -> Result:
             seed=record.seed,  # type: ignore[arg-type]
             scenario=scenario,
             network=network,
-            _events=_events(record.arrays, network.n_nodes, len(Resolved(scenario).states)),
+            _events=_events(record.arrays, network.n_nodes, len(states)),
         )
 
 
@@ -76,19 +71,6 @@ def _save_run(result: Result, path: str | os.PathLike[str]) -> None:
         metadata=metadata,
         embed_network=False,
     )
-
-
-def _scenario(stored: StoredScenario, network: Network) -> Scenario:
-    """The run's own network stands in for a file, and for a function that could not be stored."""
-    data, sources = stored._data, stored._data["network"]["sources"]
-    fresh = bool(sources) and sources[0].get("fresh", False)
-    where = network_from_source(sources[0], stored._folder) if fresh else network
-    if not lost_in(data["model"]):
-        return scenario_from(data, where)
-    # Checking the clock's mapping may need the law that was lost, so the clock is put in after.
-    scenario = scenario_from({key: x for key, x in data.items() if key != "clock"}, where)
-    vars(scenario).update(clock=stored.clock, _clock_follows_model="clock" not in data)
-    return scenario
 
 
 def _events(arrays: dict[str, np.ndarray], n_nodes: int, n_states: int) -> EventLog:

@@ -106,9 +106,8 @@ def _network_table(network: Any, file: Path) -> Table:
         )
     if mixing_of(network) is None and network.n_nodes + network.n_edges <= _MOST_LISTED:
         with suppress(InputError, ValueError):  # TOML has no way to write None, for one
-            listed = toml_text.parse(toml_text.unparse({"network": edge_table(network)}).encode())[
-                "network"
-            ]
+            text = toml_text.unparse({"network": edge_table(network)})
+            listed = toml_text.parse(text.encode())["network"]
             if digest(network_from_source(listed, file.parent)) == digest(network):
                 return listed
     # Named by its content, so that an earlier scenario file keeps its own network.

@@ -83,6 +83,18 @@ class StoredScenario:
             self._loaded = described.scenario_from(self._data, network)
         return self._loaded
 
+    def of_run(self, network: Network) -> Scenario:
+        """The run's own network stands in for a file, and for a function that was not stored."""
+        data, sources = self._data, self._data["network"]["sources"]
+        fresh = bool(sources) and sources[0].get("fresh", False)
+        where = network_from_source(sources[0], self._folder) if fresh else network
+        if not lost_in(data["model"]):
+            return described.scenario_from(data, where)
+        # Checking the clock's mapping may need the law that was lost, so the clock is put in after.
+        scenario = described.scenario_from({k: x for k, x in data.items() if k != "clock"}, where)
+        vars(scenario).update(clock=self.clock, _clock_follows_model="clock" not in data)
+        return scenario
+
     def __repr__(self) -> str:
         nodes = "a fresh network in each run" if self.n_nodes is None else f"{self.n_nodes:,} nodes"
         return f"<StoredScenario: {self._data['model']['type']} on {nodes}>"

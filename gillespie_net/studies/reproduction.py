@@ -12,15 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from .._support import checks
 from .._support.checks import InputError
-from .._support.files import atomic_write, writable
+from .._support.files import as_path, atomic_write, writable
 from .._support.seeds import Rng, as_seed
 
 if TYPE_CHECKING:
     from ._report import Report
 
 NAMES = ("lie", "ullsten", "milos", "lecture")
-
-_DEFAULT_SEED = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +65,7 @@ def reproduce(
     output: str | os.PathLike[str],
     quick: bool = False,
     data: str | os.PathLike[str] | None = None,
-    rng: Rng = _DEFAULT_SEED,
+    rng: Rng = 1,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Reproduction:
@@ -93,8 +91,8 @@ def reproduce(
         checks.count("workers", workers, least=1)
     if progress is not None:
         checks.flag("progress", progress)
-    seed, folder = as_seed(rng), _as_path("output", output)
-    options = {} if data is None else {"data": _as_path("data", data)}
+    seed, folder = as_seed(rng), as_path(output, "output", "folder")
+    options = {} if data is None else {"data": as_path(data, "data", "folder")}
 
     from ._report import Report, Runner
 
@@ -116,12 +114,6 @@ def reproduce(
         seed=seed,
         _findings=[finding.row() for finding in report.findings],
     )
-
-
-def _as_path(name: str, value: Any) -> Path:
-    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
-        raise InputError(f"{name}={value!r} cannot be used. Give the name of a folder.")
-    return Path(os.path.expanduser(value))
 
 
 @contextmanager

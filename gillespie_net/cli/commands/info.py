@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .. import options as options
+from .. import options
 from ..command import Flags, Report, picked, refuse
 from ..options import option
 from ..outputs import check_outputs, panels, write_figure, write_files

@@ -4,7 +4,7 @@ import textwrap
 
 import click
 
-from .. import options as options
+from .. import options
 from ..command import Flags, Report, picked
 from ..options import option
 

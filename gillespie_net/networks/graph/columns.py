@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.checks import InputError
+from ..._support.checks import InputError, brief
 from .arcs import MOST_LAYERS
 
 A = TypeVar("A", bound=np.ndarray)
@@ -35,7 +35,7 @@ def column(name: str, values: Any, length: int | None, per: str) -> NDArray[Any]
     """One value per node or edge. Numbers give a numeric array, anything else one of objects."""
     ordered = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | Set)
     if not ordered or getattr(values, "ndim", 1) == 0:
-        raise InputError(f"{name}={_brief(values)} cannot be used. Give a list, one per {per}.")
+        raise InputError(f"{name}={brief(values)} cannot be used. Give a list, one per {per}.")
     if getattr(values, "ndim", 1) == 1 and hasattr(values, "__array__"):
         values = np.asarray(values)
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "biuf":
@@ -58,11 +58,6 @@ def _narrowest(values: list[Any]) -> NDArray[Any]:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
-def _brief(value: Any) -> str:
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
 def real_column(
     name: str, values: Any, length: int | None, per: str, *, negative: bool = False
 ) -> NDArray[np.float64]:
@@ -76,7 +71,7 @@ def real_column(
     if not good.all():
         at = int(good.argmin())
         raise InputError(
-            f"{name}[{at}]={_brief(plain(array[at]))} cannot be used. "
+            f"{name}[{at}]={brief(plain(array[at]))} cannot be used. "
             f"Give each {per} a finite number{'' if negative else ' of 0 or more'}."
         )
     return array
@@ -102,7 +97,7 @@ def edge_array(edges: Any) -> NDArray[Any]:
         array = array.astype(np.int64)
     if array.dtype.kind not in "iu":
         raise InputError(
-            f"edges={_brief(array[:4].tolist())} are not pairs of node indices. "
+            f"edges={brief(array[:4].tolist())} are not pairs of node indices. "
             "Give integers from 0, and the names of the nodes as names=."
         )
     if array.min() < 0:
@@ -134,7 +129,7 @@ def node_names(names: Any) -> Sequence[Any]:
     if isinstance(names, range):
         return names
     if not isinstance(names, Iterable) or isinstance(names, str | set | frozenset):
-        raise InputError(f"names={_brief(names)} cannot be used. Give a list, one per node.")
+        raise InputError(f"names={brief(names)} cannot be used. Give a list, one per node.")
     listed = tuple(names.tolist() if hasattr(names, "tolist") else map(plain, names))
     if all(type(name) is int and name == index for index, name in enumerate(listed)):
         return range(len(listed))
@@ -154,7 +149,7 @@ def node_names(names: Any) -> Sequence[Any]:
 def node_attributes(attributes: Any, n_nodes: int) -> dict[str, NDArray[Any]]:
     """A private copy of each attribute, one value per node."""
     if not hasattr(attributes, "items"):
-        raise InputError(f"attributes={_brief(attributes)} cannot be used. Give a dict of lists.")
+        raise InputError(f"attributes={brief(attributes)} cannot be used. Give a dict of lists.")
     return {
         str(key): column(f"The attribute {key!r}", values, n_nodes, "node").copy()
         for key, values in attributes.items()

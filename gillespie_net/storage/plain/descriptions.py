@@ -15,19 +15,7 @@ from ...scenario import Scenario
 from .keys import Table, as_list, as_name, as_table, call, given_fields, inside, take_choice
 from .laws import Lost, law_data, law_from
 
-_PRESETS = (
-    "SI",
-    "SIS",
-    "SIR",
-    "SIRS",
-    "SEI",
-    "SEIS",
-    "SEIR",
-    "SEIRS",
-    "MSEIR",
-    "MSEIRS",
-    "SEIQJRD",
-)
+_PRESETS = sorted(filter(str.isupper, models.__all__), key=len)
 _MODELS: dict[str, Any] = {name: getattr(models, name) for name in _PRESETS} | {"custom": Model}
 _TRANSITIONS = {"infection": Infection, "progression": Progression}
 _CLOCKS = {"continuous": Continuous, "discrete": Discrete}

@@ -15,7 +15,6 @@ from .keys import Table, as_list, as_name, as_table, check_keys, take_choice
 from .network_data import read_saved_network
 
 _SOURCES = ("file", "generator", "edges", "saved")
-_PATH_KEYS = ("file", "nodes")
 
 
 def source_of(network: Any) -> Table | None:
@@ -29,24 +28,18 @@ def source_of(network: Any) -> Table | None:
     options = {renamed.get(key, key): value for key, value in given.items() if value is not None}
     if function in GENERATORS:
         return {"generator": function, **options}
-    paths = [options[key] for key in _PATH_KEYS if key in options]
+    paths = [options[key] for key in _paths_in(options)]
     return options if paths and all(map(os.path.isfile, paths)) else None
 
 
 def relative_to(source: Table, folder: Path) -> Table:
     """`source` with its paths as seen from `folder`."""
-    if "file" not in source:
-        return source
-    return source | {key: _relative(source[key], folder) for key in _PATH_KEYS if key in source}
+    return source | {key: _relative(source[key], folder) for key in _paths_in(source)}
 
 
 def absolute_from(source: Table, folder: Path) -> Table:
     """The reverse of `relative_to`."""
-    if "file" not in source:
-        return source
-    return source | {
-        key: _resolved(key, source[key], folder) for key in _PATH_KEYS if key in source
-    }
+    return source | {key: _resolved(key, source[key], folder) for key in _paths_in(source)}
 
 
 def network_from_source(data: Any, folder: Path) -> Network | Recipe:
@@ -127,6 +120,10 @@ _MAKERS = {
     "edges": _from_edges,
     "saved": _from_saved,
 }
+
+
+def _paths_in(source: Table) -> list[str]:
+    return [key for key in ("file", "nodes") if key in source and "file" in source]
 
 
 def _resolved(key: str, path: Any, folder: Path) -> str:

@@ -11,12 +11,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...networks import Network
-from ...plot import COLOURS
+from ...plot.style import COLOURS, look
 from .panels import per_cent
 
 CLOCK_NAMES = {"steps": "In steps", "continuous": "Continuous time"}
-
-_MARKERS = "os^DvPX"
 
 
 def clock_name(clock: str) -> str:
@@ -35,13 +33,11 @@ def lines(
 ) -> None:
     """A line for each value of `by`, in a band if the table has an interval for `y`."""
     for number, (value, rows) in enumerate(table.groupby(by, sort=False)):
-        rows, colour = rows.sort_values(x), COLOURS[number % len(COLOURS)]
-        look: dict[str, Any] = {"marker": _MARKERS[number % len(_MARKERS)], "markersize": 3.5}
-        look.update(style)
-        ax.plot(rows[x], rows[y], label=label(value), color=colour, linewidth=1.3, **look)
+        rows, line = rows.sort_values(x), look(number) | {"markersize": 3.5} | style
+        ax.plot(rows[x], rows[y], label=label(value), linewidth=1.3, **line)
         if f"{y}_low" in rows:
             band = rows[f"{y}_low"], rows[f"{y}_high"]
-            ax.fill_between(rows[x], *band, color=colour, alpha=0.15, linewidth=0)
+            ax.fill_between(rows[x], *band, color=line["color"], alpha=0.15, linewidth=0)
 
 
 def guide(ax: Axes, x: Any, y: Any, label: str, dashes: str = "--") -> None:

@@ -82,7 +82,7 @@ class Runner:
         return quick if self.quick else full
 
     def reseeded(self, number: int) -> Runner:
-        """A runner with other luck for each `number`."""
+        """A runner with other random numbers for each `number`."""
         return replace(self, seed=int(run_seeds(self.seed, number + 1)[number]))
 
     def grid(self, make: Callable[..., Scenario], *, runs: int, **axes: Iterable[Any]) -> Runs:

@@ -29,11 +29,11 @@ def write(report: Report, runner: Runner) -> None:
         f"We follow {n:,} people for {years} years, {runs} times, from a little off the fixed "
         "point. In the equations the waves die down. Among individuals, chance keeps them going.",
     )
-    crowd = gn.networks.well_mixed(n)
-    rest = gn.theory.well_mixed(gn.Scenario(crowd, MEASLES, t_max=1)).fixed_points()[-1].shares
+    mixed = gn.networks.well_mixed(n)
+    rest = gn.theory.well_mixed(gn.Scenario(mixed, MEASLES, t_max=1)).fixed_points()[-1].shares
     start = {name: round(n * rest[name]) for name in "EI"}
     start["R"] = round(n * (rest["R"] - 0.04 * rest["S"]))
-    scenario = gn.Scenario(crowd, MEASLES, initial=start, t_max=years * YEAR)
+    scenario = gn.Scenario(mixed, MEASLES, initial=start, t_max=years * YEAR)
     solved, days = gn.theory.well_mixed(scenario), np.arange(0, years * YEAR, DAYS_APART)
     courses = [
         runner.reseeded(run).ensemble(scenario, runs=1, times=days).counts() / n

@@ -65,8 +65,8 @@ def final_size(report: Report, runner: Runner) -> None:
     values = (0.5, 0.8, 1.0, 1.2, 1.5, 2.0, 3.0, 4.0)
 
     def scenario(r0: float, people: int = n, by_density: bool = False) -> gn.Scenario:
-        crowd = gn.networks.well_mixed(people, density_dependent=by_density)
-        return gn.Scenario(crowd, gn.SIR(beta=r0 / n if by_density else r0, gamma=1), initial=0.005)
+        mixed = gn.networks.well_mixed(people, density_dependent=by_density)
+        return gn.Scenario(mixed, gn.SIR(beta=r0 / n if by_density else r0, gamma=1), initial=0.005)
 
     found = runner.grid(scenario, runs=runs, r0=values)
     table = found.summary().assign(series="continuous time")

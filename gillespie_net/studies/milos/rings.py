@@ -31,7 +31,8 @@ def write(report: Report, main: Experiment) -> None:
         "still draws the rings once per unit of time. In steps the disease moves at most one edge "
         "between two rounds of quarantine. In continuous time it can move several.",
         f"Miloš made 100 runs for most points. Our tests of his claims rest on {main.many} runs. "
-        f"A point of a curve rests on {main.few} or {main.some}. All points share their luck, so a "
+        f"A point of a curve rests on {main.few} or {main.some}. All points have common "
+        "random numbers, so a "
         "curve can be smooth and still lie too high or too low.",
     )
     courses(report, main)
