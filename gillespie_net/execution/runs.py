@@ -57,6 +57,10 @@ class RunSet:
         measures = {name: self.measure(name) for name in MEASURES}
         return {"run": np.flatnonzero(self.done), **measures, "seed": self.seeds[self.done]}
 
+    def agrees_with(self, rows: Any, measures: Any) -> bool:
+        """Whether these rows, simulated again, came out as they are here."""
+        return np.allclose(measures, self.measures[rows], rtol=1e-6)
+
     def grow(self, seeds: NDArray[np.int64]) -> RunSet:
         """A set for more seeds, which starts with these runs."""
         grown = RunSet(seeds)

@@ -6,7 +6,7 @@ import math
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -124,6 +124,14 @@ def aligned(rows: list[list[str]]) -> list[str]:
     """Rows of text as lines with their columns lined up."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def as_list(name: str, given: Any) -> list[Any]:
+    """One value or several, as a list."""
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not values:
+        raise InputError(f"{name} is empty. Give at least one.")
+    return values
 
 
 def as_runs(runs: Any, *, least: int = 1, sets: int = 1) -> int:

@@ -31,6 +31,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _GRID_STEPS = 200
+_NOT_THE_SAME = (
+    "The same seed now gives another run. Either the network's function draws from something "
+    "other than its rng, or the runs were made by another version of gillespie-net."
+)
 
 
 def ensemble(
@@ -162,7 +166,9 @@ class Ensemble(Findings):
                 f"There is no run {run}. Choose from 0 to {len(self._runs.seeds) - 1}."
             )
         result = simulate(self.scenario, rng=int(self._runs.seeds[number]))
-        check_replay(result, self._runs, number)
+        again = list(result.measures.values())
+        if self._runs.done[number] and not self._runs.agrees_with(number, again):
+            raise InputError(_NOT_THE_SAME)
         return result
 
     def bands(
@@ -247,14 +253,15 @@ class Ensemble(Findings):
             runner.fill([Job(self.scenario, again, again.missing)])
         if runner.interrupted:
             raise KeyboardInterrupt
-        if not np.allclose(again.measures, self._runs.measures[rows], rtol=1e-6):
+        if not self._runs.agrees_with(rows, again.measures):
             raise InputError(_NOT_THE_SAME)
         self._replayed = again
         return again
 
     def _default_times(self, rows: NDArray[np.intp]) -> Floats:
         """A grid up to when nearly all runs are over, and the major ones too."""
-        sizes, durations = (self._runs.measures[rows, MEASURES.index(m)] for m in _LENGTH)
+        measures = dict(zip(MEASURES, self._runs.measures[rows].T, strict=True))
+        sizes, durations = measures["final_size"], measures["duration"]
         majors = statistics.is_major(sizes, self.major_cutoff)
         end = float(np.quantile(durations[majors] if majors.any() else durations, 0.95)) or 1.0
         clock, model = self.scenario.clock, self.scenario.model
@@ -325,20 +332,6 @@ class Ensemble(Findings):
         if lifelong := int((self.stopped_by == "last infection").sum()):
             caveats.append(f"In {lifelong:,} of the runs, the measures stop at the last infection.")
         return caveats
-
-
-_LENGTH = ("final_size", "duration")
-_NOT_THE_SAME = (
-    "The same seed now gives another run. Either the network's function draws from something "
-    "other than its rng, or the runs were made by another version of gillespie-net."
-)
-
-
-def check_replay(result: Result, runs: RunSet, row: int) -> None:
-    """Refuse to pass off `result` as a run that it is not."""
-    again = list(result.measures.values())
-    if runs.done[row] and not np.allclose(again, runs.measures[row], rtol=1e-6):
-        raise InputError(_NOT_THE_SAME)
 
 
 def _as_grid(times: ArrayLike, runs: int) -> Floats:

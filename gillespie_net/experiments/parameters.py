@@ -122,26 +122,15 @@ def _probability_field(policy: Quarantine) -> str | None:
     That takes a chance that is set. `isolate()` is the very same policy as `trace(probability=0)`,
     and `household()` the same as `trace(layer="household")`.
     """
-    by_layer = isinstance(policy.contacts, Mapping)
-    traced = (
-        list(policy.contacts.values())
-        if isinstance(policy.contacts, Mapping)
-        else [policy.contacts]
-    )
+    contacts = policy.contacts
+    by_layer = isinstance(contacts, Mapping)
+    traced = list(contacts.values()) if isinstance(contacts, Mapping) else [contacts]
     if policy.ring or len(traced) != 1:
         return None
     as_without_tracing = traced == [1 if by_layer else 0]
     if policy.case_probability < 1:
         return "case_probability" if as_without_tracing else None
     return None if as_without_tracing else "contacts"
-
-
-def _with_probability(policy: Quarantine, chance: Any) -> dict[str, Any]:
-    field = _probability_field(policy)
-    assert field is not None
-    if field == "contacts" and isinstance(policy.contacts, Mapping):
-        return {field: dict.fromkeys(policy.contacts, chance)}
-    return {field: chance}
 
 
 def _paths(item: Any, above: Path) -> Iterator[Path]:
@@ -205,7 +194,9 @@ def _replaced(item: Any, new: dict[str, Any]) -> Any:
         members = (new.get(str(number), member) for number, member in enumerate(item))
         return tuple(member for member in members if member is not None)
     if isinstance(item, Quarantine) and "probability" in new:
-        new |= _with_probability(item, new.pop("probability"))
+        field, chance = str(_probability_field(item)), new.pop("probability")
+        old = getattr(item, field)
+        new[field] = dict.fromkeys(old, chance) if isinstance(old, Mapping) else chance
     if isinstance(item, Progression) and new.keys() & {"rate", "after", "chance"}:
         new = dict.fromkeys(("rate", "after", "chance")) | new
     given = {name: getattr(item, name) for name in inspect.signature(type(item)).parameters}

@@ -69,7 +69,7 @@ def test_the_table_is_tidy_and_shares_its_seeds(flu):
     assert len(json.loads(json.dumps(swept.to_dict(), allow_nan=False))["points"]) == 6
 
 
-def test_on_shared_luck_more_transmission_never_shrinks_an_outbreak(flu):
+def test_on_the_same_seeds_more_transmission_never_shrinks_an_outbreak(flu):
     table = gn.sweep(flu, beta=[0.2, 0.25, 0.3], runs=100, rng=1).table
     sizes = table.pivot(index="run", columns="beta", values="final_size")
     assert (np.diff(sizes, axis=1) >= 0).all()

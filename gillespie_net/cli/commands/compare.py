@@ -51,7 +51,7 @@ from ..outputs import check_outputs, panels, report_of
 def compare(flags: Flags) -> Report:
     """Measure what a time step does to the result.
 
-    It runs the scenario in continuous time and at each step, on the same luck, and gives the bias
+    It runs the scenario in continuous time and at each step, on the same seeds, and gives the bias
     of each measure and the largest step that is within the tolerance.
 
     \b

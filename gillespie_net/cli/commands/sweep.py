@@ -41,7 +41,7 @@ from ..outputs import check_outputs, panels, report_of
     option("Output", "--heatmap", None, "Draw two parameters as a heat map, not as lines."),
 )
 def sweep(flags: Flags) -> Report:
-    """Run a scenario over a grid of parameters, on the same luck.
+    """Run a scenario over a grid of parameters, on the same seeds.
 
     \b
       gillespie-net sweep contacts.csv --gamma 1 --vary beta=0.05:0.5:10 --plot sweep.png

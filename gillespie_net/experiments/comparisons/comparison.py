@@ -19,7 +19,7 @@ from ...execution.scheduling import Job, Runner
 from ...scenario import Scenario
 from ...scenario.resolved import as_scenario
 from .. import statistics
-from ..base import Findings, aligned, as_runs, warn
+from ..base import Findings, aligned, as_list, as_runs, warn
 from ..time_scales import infectious_period, time_infected
 from . import bias, verdict
 from .bias import COMPARED, Paired
@@ -81,7 +81,7 @@ def compare(
     if mappings is not None and mapping is not None:
         raise InputError("mapping= and mappings= are one option. Give only one of them.")
     pairs = _pairs(scenario, dt, mapping if mappings is None else mappings, rule)
-    judged = tuple(checks.one_of("measure", m, COMPARED) for m in _listed("measures", measures))
+    judged = tuple(checks.one_of("measure", m, COMPARED) for m in as_list("measures", measures))
     tolerance = checks.number("tolerance", tolerance, positive=True)
     runs, seed = as_runs(runs, least=2, sets=len(pairs) + 1), as_seed(rng)
     seeds = run_seeds(seed, runs)
@@ -287,13 +287,6 @@ def _shown(row: Any) -> list[str]:
     return [row["mapping"], *means, bias, row["within"]]
 
 
-def _listed(name: str, given: Any) -> list[Any]:
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not values:
-        raise InputError(f"{name} is empty. Give at least one.")
-    return values
-
-
 def _pairs(scenario: Scenario, dt: Any, mappings: Any, rule: str | None) -> list[_Pair]:
     clock = scenario.clock
     if dt is None:
@@ -304,14 +297,14 @@ def _pairs(scenario: Scenario, dt: Any, mappings: Any, rule: str | None) -> list
                 "as in dt=[1, 0.5, 0.1]."
             )
         dt = [first / 2**halvings for halvings in range(4)]
-    steps = {checks.number("dt", step, positive=True) for step in _listed("dt", dt)}
+    steps = {checks.number("dt", step, positive=True) for step in as_list("dt", dt)}
     rule = getattr(clock, "rule", "edge") if rule is None else rule
     pairs = [
         _Pair(
             Discrete(step, rule=rule, mapping=mapping),
             Continuous(mapping=mapping) if scenario.model.is_per_step else Continuous(),
         )
-        for mapping in _listed("mappings", clock.mapping if mappings is None else mappings)
+        for mapping in as_list("mappings", clock.mapping if mappings is None else mappings)
         for step in sorted(steps, reverse=True)
     ]
     return list(dict.fromkeys(pairs))

@@ -107,13 +107,9 @@ def _fixed_lengths(scenario: Scenario) -> list[tuple[str, float]]:
 def _off(row: Any) -> str:
     if not math.isfinite(row["relative"]):
         return f"{row['measure']} is {row['discrete']:.3g} in place of 0"
-    low, high = sorted(100 * x * math.copysign(1, row["bias"]) for x in _interval(row))
+    low, high = sorted(100 * abs(row[end]) for end in ("relative_low", "relative_high"))
     side = "high" if row["bias"] > 0 else "low"
     return f"{row['measure']} is {abs(row['relative']):.1%} too {side} ({low:.1f} to {high:.1f}%)"
-
-
-def _interval(row: Any) -> tuple[float, float]:
-    return row["relative_low"], row["relative_high"]
 
 
 def _too_few(rows: pd.DataFrame, tolerance: float) -> str:

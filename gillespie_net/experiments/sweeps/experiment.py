@@ -56,7 +56,7 @@ def sweep(
 ) -> Sweep:
     """Simulate a scenario at every combination of some parameters' values.
 
-    Run i has the same seed at every point, so the points share their luck. Every point is checked
+    Run i has the same seed at every point, as common random numbers. Every point is checked
     before the first run. Ctrl-C returns the runs that are finished.
 
     Args:
@@ -276,8 +276,7 @@ class Sweep(Findings):
 
         stored = earlier._sets[0]
         rows = np.flatnonzero(stored.done)[:3]
-        again = run_many(self._scenario_at(0), stored.seeds[rows]).measures
-        return np.allclose(again, stored.measures[rows], rtol=1e-6)
+        return stored.agrees_with(rows, run_many(self._scenario_at(0), stored.seeds[rows]).measures)
 
     # Storing and showing.
 

@@ -13,11 +13,11 @@ from ..._support.seeds import Rng, as_seed, run_seeds
 from ...execution.scheduling import Runner
 from ...models import SIR, SIS, Model
 from ...scenario import Scenario
-from ..base import Findings, aligned, as_runs, warn
+from ..base import Findings, aligned, as_list, as_runs, warn
 from ..statistics import spread
 from . import search_scenario
 from .scan import Peak, Scan, variability, variability_error
-from .strength import Dial
+from .strength import Strength
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,20 +64,20 @@ def estimate_threshold(
     runs, seed = as_runs(_DEFAULT_RUNS if runs is None else runs, least=10, sets=50), as_seed(rng)
     given = _as_scenario(scenario, model)
     seeds = run_seeds(seed, runs)
-    probe, notes = search_scenario.make_probe(given, horizon, int(seeds[0]))
-    quick, more = search_scenario.with_doses_drawn(probe, seed)
-    dial = Dial(quick)
-    chosen = None if values is None else _as_values(values, dial)
+    searched, notes = search_scenario.from_one_case(given, horizon, int(seeds[0]))
+    quick, more = search_scenario.with_doses_drawn(searched, seed)
+    strength = Strength(quick)
+    chosen = None if values is None else _as_values(values, strength)
     with Runner("threshold", None, workers, executor, progress) as runner:
-        scan = Scan(dial, seeds, runner)
+        scan = Scan(strength, seeds, runner)
         scan.search() if chosen is None else scan.take(chosen)
     if not scan.values:
         raise KeyboardInterrupt
     peak = scan.peak(seed)
-    analytic, remarks = search_scenario.analytic_thresholds(probe, seed)
-    tables = {"scan": _scan_table(scan, dial), "summary": _summary(peak, analytic, dial)}
+    analytic, remarks = search_scenario.analytic_thresholds(searched, seed)
+    tables = {"scan": _scan_table(scan, strength), "summary": _summary(peak, analytic, strength)}
     notes += more + remarks + _remarks_on(peak, scan, runner.interrupted)
-    kept = {"parameter": dial.name, "peak": peak._asdict(), "notes": notes}
+    kept = {"parameter": strength.name, "peak": peak._asdict(), "notes": notes}
     result = ThresholdEstimate(given, seed, not runner.interrupted, tables, kept)
     if runner.interrupted:
         warn(f"The search for the threshold was stopped after {runner.finished:,} runs.")
@@ -115,7 +115,6 @@ class ThresholdEstimate(Findings):
         simulated = tables["summary"].loc["simulation"]
         self.transmissibility = float(simulated["transmissibility"])
         self.beta_over_gamma = float(simulated["beta_over_gamma"])
-        self._scan = tables["scan"]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -123,7 +122,7 @@ class ThresholdEstimate(Findings):
 
         Each has a standard error. `fitted` marks the values that the peak was fitted to.
         """
-        return self._scan
+        return self._tables["scan"]
 
     def summary(self) -> pd.DataFrame:
         """The simulated threshold and the four analytic ones, each in all three units.
@@ -179,13 +178,16 @@ def _as_scenario(given: Any, model: Model | str | None) -> Scenario:
     return Scenario(given, model)
 
 
-def _as_values(values: Any, dial: Dial) -> list[float]:
-    listed = values if isinstance(values, Iterable) else [values]
-    chosen = sorted({checks.number("values", value, positive=True) for value in listed})
+def _as_values(values: Any, strength: Strength) -> list[float]:
+    chosen = sorted(
+        {checks.number("values", value, positive=True) for value in as_list("values", values)}
+    )
     if len(chosen) < 3:
         raise InputError(f"values={values!r} are too few to show a peak. Give three or more.")
-    if chosen[-1] > dial.most:
-        raise InputError(f"values has {chosen[-1]:g}, a chance above 1. Stay up to {dial.most:g}.")
+    if chosen[-1] > strength.most:
+        raise InputError(
+            f"values has {chosen[-1]:g}, a chance above 1. Stay up to {strength.most:g}."
+        )
     return chosen
 
 
@@ -205,13 +207,13 @@ def _remarks_on(peak: Peak, scan: Scan, interrupted: bool) -> list[str]:
     return []
 
 
-def _scan_table(scan: Scan, dial: Dial) -> pd.DataFrame:
+def _scan_table(scan: Scan, strength: Strength) -> pd.DataFrame:
     import pandas as pd
 
     return pd.DataFrame(
         {
-            dial.name: value,
-            "transmissibility": dial.transmissibility(value),
+            strength.name: value,
+            "transmissibility": strength.transmissibility(value),
             "runs": len(sizes := scan.sizes(value)),
             "final_size": sizes.mean(),
             "final_size_se": spread(sizes) / math.sqrt(len(sizes)),
@@ -223,16 +225,16 @@ def _scan_table(scan: Scan, dial: Dial) -> pd.DataFrame:
     )
 
 
-def _summary(peak: Peak, analytic: Thresholds, dial: Dial) -> pd.DataFrame:
+def _summary(peak: Peak, analytic: Thresholds, strength: Strength) -> pd.DataFrame:
     import pandas as pd
 
     def row(value: float, bounds: str) -> dict[str, Any]:
         return {
-            dial.name: value,
+            strength.name: value,
             "low": math.nan,
             "high": math.nan,
-            "beta_over_gamma": dial.beta_over_gamma(value),
-            "transmissibility": dial.transmissibility(value),
+            "beta_over_gamma": strength.beta_over_gamma(value),
+            "transmissibility": strength.transmissibility(value),
             "ratio": value / peak.value,
             "bounds": bounds,
         }
@@ -240,6 +242,6 @@ def _summary(peak: Peak, analytic: Thresholds, dial: Dial) -> pd.DataFrame:
     rows = {"simulation": row(peak.value, "") | {"low": peak.low, "high": peak.high}}
     for name, bounds in analytic.quantities.items():
         unit = bounds.replace("/", "_over_")
-        value = getattr(dial, f"for_{unit}")(analytic[name])
+        value = getattr(strength, f"for_{unit}")(analytic[name])
         rows[name] = row(value, bounds) | {unit: analytic[name]}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("source")

@@ -14,7 +14,7 @@ from ..._support.checks import InputError
 from ...execution.runs import RunSet
 from ...execution.scheduling import Job, Runner
 from ..statistics import Floats, is_major, major_cutoff
-from .strength import Dial
+from .strength import Strength
 
 # A value gets fewer runs once they have had this many infections for each run asked for.
 _INFECTIONS_PER_RUN = 250
@@ -38,11 +38,12 @@ class Peak(NamedTuple):
 
 
 class Scan:
-    """The runs at each value of a dial, all on the same seeds."""
+    """The runs at each strength of transmission, all on the same seeds."""
 
-    def __init__(self, dial: Dial, seeds: np.ndarray, runner: Runner) -> None:
-        self._dial, self._seeds, self._runner = dial, seeds, runner
+    def __init__(self, strength: Strength, seeds: np.ndarray, runner: Runner) -> None:
+        self._strength, self._seeds, self._runner = strength, seeds, runner
         self._sets: dict[float, RunSet] = {}
+        self._n_nodes = strength.n_nodes
         self.fitted: list[float] = []
 
     @property
@@ -61,14 +62,14 @@ class Scan:
         if not max(heights, default=0) > 0:
             return
         first, last = _top(heights)
-        low, high = (
-            _crossing(values, heights, first, first - 1),
-            _crossing(values, heights, last, last + 1),
-        )
+        low = _crossing(values, heights, first, first - 1)
+        high = _crossing(values, heights, last, last + 1)
         step = max(math.log(high / low) / (_FITTED_VALUES - 1), 1e-4)
         grid = [low * math.exp(step * number) for number in range(_FITTED_VALUES)]
         for _ in range(8):  # the pilot runs may have put the peak a little off
-            grid = [min(value, values[-1]) if value > self._dial.most else value for value in grid]
+            grid = [
+                min(value, values[-1]) if value > self._strength.most else value for value in grid
+            ]
             self._measure_for_fit(grid)
             heights = [variability(self.sizes(value)) for value in self.fitted]
             best = int(np.argmax(heights))
@@ -110,16 +111,16 @@ class Scan:
         )
 
     def _climb(self) -> None:
-        start = value = self._dial.safe_start()
+        start = value = self._strength.safe_start()
         for _ in range(12):  # per-node factors can put the threshold below the guess
             self._measure([value], _PILOT_SHARE)
             if self._mean_cases(value) < 1.5:
                 break
             del self._sets[value]
             start = value = value / 4
-        step, cutoff = 0.5, major_cutoff(self._dial.at(value), self._n_nodes)
-        while value < min(self._dial.most, start * 1e5):
-            last, value = value, min(value * math.exp(step), self._dial.most)
+        step, cutoff = 0.5, major_cutoff(self._strength.at(value), self._n_nodes)
+        while value < min(self._strength.most, start * 1e5):
+            last, value = value, min(value * math.exp(step), self._strength.most)
             if not self._accepts(value):
                 return
             self._measure([value], _PILOT_SHARE)
@@ -144,7 +145,7 @@ class Scan:
     def _measure(self, values: Iterable[float], share: float) -> None:
         """Run each value until it has its share of the runs, or of the infections allowed."""
         wanted = min(max(round(share * len(self._seeds)), _FIRST_RUNS), len(self._seeds))
-        scenarios = {value: self._dial.at(value) for value in values}
+        scenarios = {value: self._strength.at(value) for value in values}
         for value in scenarios:
             self._sets.setdefault(value, RunSet(self._seeds))
         while True:
@@ -161,8 +162,8 @@ class Scan:
         runs = self._sets[value]
         done = int(runs.done.sum())
         # Where nodes are infected again, the time spent infectious tells the work.
-        spells = runs.measure("absence").sum() / self._dial.time_scale
-        work = max(self.sizes(value).sum(), spells if self._dial.recurs else 0) * self._n_nodes
+        spells = runs.measure("absence").sum() / self._strength.time_scale
+        work = max(self.sizes(value).sum(), spells if self._strength.recurs else 0) * self._n_nodes
         allowed = _INFECTIONS_PER_RUN * wanted
         if work >= allowed:
             return np.arange(0)
@@ -172,16 +173,12 @@ class Scan:
     def _accepts(self, value: float) -> bool:
         """Whether the model and the clock's mapping take this value."""
         try:
-            return value <= self._dial.most and bool(self._dial.at(value))
+            return value <= self._strength.most and bool(self._strength.at(value))
         except InputError:
             return False
 
     def _mean_cases(self, value: float) -> float:
         return float(self.sizes(value).mean()) * self._n_nodes
-
-    @property
-    def _n_nodes(self) -> int:
-        return self._dial.n_nodes
 
 
 def variability(sizes: Floats) -> float:

@@ -13,13 +13,11 @@ from ..._support import checks
 from ..._support.checks import InputError
 from ...clocks import is_per_node
 from ...interventions import Immunisation
-from ...models.node_factors import node_factors
 from ...models.structure import has_lifelong_cases, recurs
 from ...networks import Network
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved
 from ..time_scales import infectious_period, time_infected
-from .strength import PER_NODE
 
 if TYPE_CHECKING:
     from ...theory import Thresholds
@@ -27,7 +25,7 @@ if TYPE_CHECKING:
 _PERIODS_TO_HORIZON = 100
 
 
-def make_probe(given: Scenario, horizon: float | None, seed: int) -> tuple[Scenario, list[str]]:
+def from_one_case(given: Scenario, horizon: float | None, seed: int) -> tuple[Scenario, list[str]]:
     """The scenario with one first case on one network, and notes on what that changed."""
     model, notes = given.model, []
     if has_lifelong_cases(model):
@@ -43,7 +41,7 @@ def make_probe(given: Scenario, horizon: float | None, seed: int) -> tuple[Scena
         notes.append(
             "Each run starts from one random case, in place of the scenario's first cases."
         )
-    probe = given.replace(
+    searched = given.replace(
         network=Resolved(given, seed).network,
         initial=initial | {model.first_cases: 1},
         t_max=math.inf,
@@ -56,51 +54,51 @@ def make_probe(given: Scenario, horizon: float | None, seed: int) -> tuple[Scena
         notes.append(
             f"An outbreak's size is the nodes ever infected by the horizon, t={horizon:g}."
         )
-        return probe.replace(t_max=horizon), notes
+        return searched.replace(t_max=horizon), notes
     if math.isfinite(given.t_max):
         notes.append("Each run goes on to its end, past the scenario's t_max.")
-    return probe, notes
+    return searched, notes
 
 
-def with_doses_drawn(probe: Scenario, seed: int) -> tuple[Scenario, list[str]]:
+def with_doses_drawn(searched: Scenario, seed: int) -> tuple[Scenario, list[str]]:
     """The scenario with one draw of those who are immunised at the start, and a note on that.
 
     Drawing them anew would cost far more than a small outbreak does. They become nodes that neither
     catch nor pass on the disease, which is the same unless newborns take their place.
     """
-    model, network = probe.model, probe.network
-    doses = _first_doses(probe)
-    if not doses or model.mu or len(probe.initial) > 1:
-        return probe, []
+    model, network = searched.model, searched.network
+    doses = _first_doses(searched)
+    if not doses or model.mu or len(searched.initial) > 1:
+        return searched, []
     rng, left = np.random.default_rng(seed), np.ones(network.n_nodes)
     for dose in doses:
         left[dose.choose(network, rng=rng, exempt=np.flatnonzero(left == 0))] = 0
     factors = {}
-    for name in PER_NODE:
-        own = node_factors(name, getattr(model, name), network)
+    for name in ("susceptibility", "infectiousness"):
+        own = getattr(Resolved(searched), name)
         factors[name] = left if own is None else left * own
-    later = [policy for policy in probe.interventions if policy not in doses]
+    later = [policy for policy in searched.interventions if policy not in doses]
     note = "The immunised nodes were drawn once. A first case among them infects no one."
-    return probe.replace(model=model.replace(**factors), interventions=later), [note]
+    return searched.replace(model=model.replace(**factors), interventions=later), [note]
 
 
-def _first_doses(probe: Scenario) -> list[Immunisation]:
-    return [dose for dose in Resolved(probe).immunisations if dose.time == 0]
+def _first_doses(searched: Scenario) -> list[Immunisation]:
+    return [dose for dose in Resolved(searched).immunisations if dose.time == 0]
 
 
-def analytic_thresholds(probe: Scenario, seed: int) -> tuple[Thresholds, list[str]]:
+def analytic_thresholds(searched: Scenario, seed: int) -> tuple[Thresholds, list[str]]:
     """The four thresholds, and notes on what they leave out of this scenario."""
     from ... import theory
 
-    model, network = probe.model, probe.network
-    doses = _first_doses(probe)
+    model, network = searched.model, searched.network
+    doses = _first_doses(searched)
     left_out = {
         "the edges' weights": network.weighted,
         "the differences between layers": isinstance(model.p or model.beta, Mapping),
         "the factors per node": not (model.susceptibility is model.infectiousness is None),
-        "quarantine, distancing and later doses": len(doses) < len(probe.interventions),
-        "the nodes that start in other compartments": len(probe.initial) > 1,
-        "the per-node rule": is_per_node(probe.clock),
+        "quarantine, distancing and later doses": len(doses) < len(searched.interventions),
+        "the nodes that start in other compartments": len(searched.initial) > 1,
+        "the per-node rule": is_per_node(searched.clock),
     }
     notes = []
     if missing := [what for what, applies in left_out.items() if applies]:

@@ -1,4 +1,4 @@
-"""The strength of transmission as one number that can be turned, and what it is in other units."""
+"""The strength of transmission as one number that is varied, and what it is in other units."""
 
 import math
 from collections.abc import Mapping
@@ -8,18 +8,16 @@ import numpy as np
 
 from ..._support.checks import InputError
 from ...clocks import Discrete
-from ...models.node_factors import node_factors
 from ...models.structure import recurs
 from ...networks import Network
 from ...networks.network import arcs_of, mixing_of
 from ...scenario import Scenario, mappings
+from ...scenario.resolved import Resolved
 from ..time_scales import infectious_period, time_infected
 
-PER_NODE = ("susceptibility", "infectiousness")
 
-
-class Dial:
-    """Turns `beta` or `p` of a scenario; where they differ by layer, a factor on them all.
+class Strength:
+    """Sets `beta` or `p` of a scenario; where they differ by layer, a factor on them all.
 
     Attributes:
         name: `"beta"`, `"p"` or `"factor"`.
@@ -53,7 +51,7 @@ class Dial:
         )
 
     def at(self, value: float) -> Scenario:
-        """The scenario with the dial at `value`."""
+        """The scenario with its transmission at `value`."""
         changes: dict[str, Any] = {self._argument: value}
         if self.name == "factor":
             changes[self._argument] = {
@@ -66,12 +64,13 @@ class Dial:
 
     def _linear_limit(self) -> float:
         """Under the linear mapping, a value up to which no edge's chance is above 1."""
-        model, clock, network = (getattr(self._scenario, x) for x in ("model", "clock", "network"))
+        resolved = Resolved(self._scenario)
+        model, clock, network = resolved.model, resolved.clock, resolved.network
         linear = isinstance(clock, Discrete) and mappings.mapping_in_force(model, clock) == "linear"
         if not linear or mixing_of(network) is not None:
             return math.inf
-        factors = [node_factors(name, getattr(model, name), network) for name in PER_NODE]
-        most = [x.max(initial=0) for x in (arcs_of(network).weights, *factors) if x is not None]
+        factors = arcs_of(network).weights, resolved.susceptibility, resolved.infectiousness
+        most = [x.max(initial=0) for x in factors if x is not None]
         chance = float(clock.dt * self._strongest * self._factor * math.prod(most))
         return 1 / chance if chance else math.inf
 
