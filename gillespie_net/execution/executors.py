@@ -5,37 +5,44 @@ from __future__ import annotations
 import os
 import threading
 import time
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 from .._support import checks
 from .._support.checks import InputError
-from ..scenario import Scenario
 from . import remote
-from .remote import Lacking, Parcel
-from .runs import Rows, RunSet
+from .remote import Block, Lacking, Parcel
 
 # A parcel up to this size goes with every task.
 _SMALL_BYTES = 2**15
+_LOSSES: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
 
 
-@dataclass
-class Order:
-    """A block of runs that has been handed out."""
+class ExecutorLike(Protocol):
+    """A `concurrent.futures` executor or a Dask `Client`."""
 
-    scenario: Scenario
-    runs: RunSet
-    rows: Rows
-    attempts: int = 0
+    def submit(self, function: Any, /, *arguments: Any) -> Any: ...
+
+
+class WorkersLost(InputError):
+    """The executor takes no more work."""
+
+    def __init__(self, error: BaseException | str) -> None:
+        said = f"{type(error).__name__}: {error}".strip(": .")
+        super().__init__(
+            error  # as it comes out of a pickle
+            if isinstance(error, str)
+            else f"The workers were lost ({said}). A worker or the scheduler may have been killed, "
+            "or have run out of memory. Start a new pool or cluster, or use threads."
+        )
 
 
 class Threads:
     """Threads of this process, which share the network."""
 
-    block_seconds = 0.1
+    block_seconds, losses = 0.1, _LOSSES
 
     def __init__(self, workers: int, executor: Any = None) -> None:
         self.workers = workers
@@ -43,9 +50,9 @@ class Threads:
         self._executor = executor or ThreadPoolExecutor(workers, "gillespie-net")
         self._stop = threading.Event()
 
-    def submit(self, order: Order, lacking: Lacking | None = None) -> Future:
-        seeds, times = order.runs.seeds[order.rows], order.runs.times
-        return self._executor.submit(remote.run_block, order.scenario, seeds, times, self._stop)
+    def submit(self, block: Block, attempts: int, lacking: Lacking | None) -> Future:
+        scenario, work, items = block
+        return self._executor.submit(remote.run_block, scenario, items, work, self._stop)
 
     def halt(self, futures: list[Future]) -> None:
         """Stop these blocks. Those under way end at once, with the runs that they have finished."""
@@ -60,26 +67,29 @@ class Threads:
 class Processes:
     """Any executor whose workers may live in other processes."""
 
-    block_seconds = 0.25
+    block_seconds, losses = 0.25, _LOSSES
 
     def __init__(self, workers: int, executor: Any) -> None:
         self.workers = workers
         self._executor = executor
-        self._network = lru_cache(4)(lambda held: remote.pack(held.value))
-        self._rest = lru_cache(64)(lambda it: remote.pack(it, without=it.network))
+        self._networks, self._others = lru_cache(4)(_pack), lru_cache(128)(_pack)
 
-    def submit(self, order: Order, lacking: Lacking | None = None) -> Future:
-        parcels = self._network(_ByIdentity(order.scenario.network)), self._rest(order.scenario)
+    def submit(self, block: Block, attempts: int, lacking: Lacking | None) -> Future:
+        network = block.scenario.network
+        parcels = [
+            self._networks(_ByIdentity(network, None)),
+            self._others(_ByIdentity(block.scenario, network)),
+            self._others(_ByIdentity(block.work, network)),
+        ]
         carried = [
             parcel
             for parcel in parcels
-            if len(parcel.content) <= _SMALL_BYTES or self._must_carry(parcel, order, lacking)
+            if len(parcel.content) <= _SMALL_BYTES or self._must_carry(parcel, attempts, lacking)
         ]
-        tokens = parcels[0].token, parcels[1].token
-        task = remote.Task(tokens, carried, order.runs.seeds[order.rows], order.runs.times)
-        return self._executor.submit(remote.simulate_block, task)
+        task = remote.Task([parcel.token for parcel in parcels], carried, block.items)
+        return self._executor.submit(remote.run_task, task)
 
-    def _must_carry(self, parcel: Parcel, order: Order, lacking: Lacking | None) -> bool:
+    def _must_carry(self, parcel: Parcel, attempts: int, lacking: Lacking | None) -> bool:
         return lacking is not None
 
     def halt(self, futures: list[Future]) -> None:
@@ -96,32 +106,36 @@ class Cluster(Processes):
     block_seconds = 0.5
 
     def __init__(self, workers: int | None, client: Any) -> None:
+        from distributed import KilledWorker
+
         if client.asynchronous or client.status != "running":
             raise InputError(
                 f"executor={client!r} is closed or asynchronous. Give an ordinary, open Client."
             )
-        self._client, self._given = client, workers
+        self._client, self._given, self.losses = client, workers, (*_LOSSES, KilledWorker)
         self._sent: dict[str, set[str]] = {}
         super().__init__(1, client.get_executor(pure=False))
         self._count_workers()
 
-    def submit(self, order: Order, lacking: Lacking | None = None) -> Future:
+    def submit(self, block: Block, attempts: int, lacking: Lacking | None) -> Future:
+        if self._client.status != "running":
+            raise ConnectionError("the Dask scheduler is gone")
         if time.monotonic() > self._counted + 2:
             self._count_workers()
-        return super().submit(order, lacking)
+        return super().submit(block, attempts, lacking)
 
     def _count_workers(self) -> None:
         self.workers = self._given or max(sum(self._client.nthreads().values()), 1)
         self._counted = time.monotonic()
 
-    def _must_carry(self, parcel: Parcel, order: Order, lacking: Lacking | None) -> bool:
+    def _must_carry(self, parcel: Parcel, attempts: int, lacking: Lacking | None) -> bool:
         if parcel.token not in self._sent:
             self._send(parcel, None)
         elif lacking and parcel.token in lacking.tokens:
             address = lacking.dask_address
             if address and address not in self._sent[parcel.token]:
                 self._send(parcel, [address])
-        return order.attempts > 2  # a worker that had it has dropped it
+        return attempts > 2  # a worker that had it has dropped it
 
     def _send(self, parcel: Parcel, addresses: list[str] | None) -> None:
         reached = self._client.run(remote.keep, *parcel, workers=addresses, on_error="ignore")
@@ -134,16 +148,20 @@ class Cluster(Processes):
 
 
 class _ByIdentity:
-    """A cache key for a value that may not be hashable."""
+    """A cache key for values that may not be hashable."""
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+    def __init__(self, *values: Any) -> None:
+        self.values = values
 
     def __hash__(self) -> int:
-        return id(self.value)
+        return id(self.values[0])
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _ByIdentity) and self.value is other.value
+    def __eq__(self, other: Any) -> bool:
+        return list(map(id, self.values)) == list(map(id, other.values))
+
+
+def _pack(key: _ByIdentity) -> Parcel:
+    return remote.pack(*key.values)
 
 
 def backend(workers: int | None, executor: Any) -> Threads | Processes:

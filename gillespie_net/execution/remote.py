@@ -1,31 +1,30 @@
 """Running blocks in other processes, without sending the network with each of them.
 
-A scenario travels as two parcels: its network, and the rest. A worker keeps the parcels that it
-used last. A task names its parcels, and carries only those that are small. A worker that lacks one
-says so, and the task is sent again. No worker has to be known in advance, or to stay alive.
+A block's network, the rest of its scenario, and its work travel as three parcels. A worker keeps
+the parcels that it used last. A task names its parcels, and carries only those that are small. A
+worker that lacks one says so, and the task is sent again. No worker has to be known in advance, or
+to stay alive.
 """
 
 from __future__ import annotations
 
 import io
 import pickle
+import sys
 import threading
 import time
 import uuid
 from collections import OrderedDict
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from .._support.checks import InputError
 from .._support.version import __version__
 from ..scenario import Scenario
 
-if TYPE_CHECKING:
-    from ..engine import Runs
+Work = Callable[[Scenario, Any, threading.Event], Any]
 
-_MOST_KEPT = 8
+_MOST_KEPT = 12
 
 
 class Parcel(NamedTuple):
@@ -34,9 +33,17 @@ class Parcel(NamedTuple):
 
 
 class Block(NamedTuple):
+    """What a worker does in one go."""
+
+    scenario: Scenario
+    work: Work
+    items: Any
+
+
+class Answer(NamedTuple):
     """What comes back from a worker."""
 
-    runs: Runs
+    value: Any
     seconds: float
 
 
@@ -47,21 +54,14 @@ class Lacking(NamedTuple):
     dask_address: str | None
 
 
-def run_block(
-    scenario: Scenario,
-    seeds: NDArray[np.int64],
-    times: NDArray[np.float64] | None,
-    stop: threading.Event | None = None,
-) -> Block:
-    """Simulate some seeds here, and time them."""
-    from ..engine import run_many
-
+def run_block(scenario: Scenario, items: Any, work: Work, stop: threading.Event) -> Answer:
+    """Do a block here, and time it."""
     start = time.perf_counter()
-    runs = run_many(scenario, seeds, times=times, stop=stop)
-    return Block(runs, time.perf_counter() - start)
+    value = work(scenario, items, stop)
+    return Answer(value, time.perf_counter() - start)
 
 
-def pack(value: Any, *, without: Any = None) -> Parcel:
+def pack(value: Any, without: Any = None) -> Parcel:
     """`value` as bytes, with a gap where it refers to `without`."""
     import cloudpickle
 
@@ -81,16 +81,10 @@ def pack(value: Any, *, without: Any = None) -> Parcel:
 
 
 class Task:
-    """Some seeds of the scenario in two parcels. It is a plain class, which Dask leaves alone."""
+    """A block, with tokens for its parcels. It is a plain class, which Dask leaves alone."""
 
-    def __init__(
-        self,
-        tokens: tuple[str, str],
-        carried: list[Parcel],
-        seeds: NDArray[np.int64],
-        times: NDArray[np.float64] | None,
-    ) -> None:
-        self.tokens, self.carried, self.seeds, self.times = tokens, carried, seeds, times
+    def __init__(self, tokens: list[str], carried: list[Parcel], items: Any) -> None:
+        self.tokens, self.carried, self.items = tokens, carried, items
         self.version = __version__
 
 
@@ -100,7 +94,7 @@ _kept: OrderedDict[str, Any] = OrderedDict()
 _unpacking = threading.Lock()
 
 
-def simulate_block(task: Task) -> Block | Lacking:
+def run_task(task: Task) -> Answer | Lacking:
     """Do a task on a worker."""
     if task.version != __version__:
         raise InputError(
@@ -111,12 +105,12 @@ def simulate_block(task: Task) -> Block | Lacking:
         at_hand = dict(task.carried) | _kept
         if lacking := tuple(token for token in task.tokens if token not in at_hand):
             return Lacking(lacking, _dask_address())
-        opened = None
-        for token in task.tokens:  # the network, and then the scenario around it
-            opened = _opened(at_hand[token], opened)
-            keep(token, opened)
-    assert isinstance(opened, Scenario)
-    return run_block(opened, task.seeds, task.times)
+        opened: list[Any] = []
+        for token in task.tokens:  # the network comes first, and fills the gaps in the others
+            opened.append(_opened(at_hand[token], opened[0] if opened else None))
+            keep(token, opened[-1])
+    _, scenario, work = opened
+    return run_block(scenario, task.items, work, threading.Event())
 
 
 def keep(token: str, content: Any) -> None:
@@ -142,8 +136,6 @@ def _opened(content: Any, network: Any) -> Any:
 
 
 def _dask_address() -> str | None:
-    import sys
-
     try:
         return sys.modules["distributed"].get_worker().address
     except (KeyError, ValueError):

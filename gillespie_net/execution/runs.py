@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
+import functools
+import threading
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.checks import InputError
 from ..results import MEASURES
+from ..scenario import Scenario
+from .scheduling import Job
 
 if TYPE_CHECKING:
     from ..engine import Runs
 
 Rows = NDArray[np.intp]
+
+
+def _simulate(scenario: Scenario, seeds: Any, stop: threading.Event, times: Any = None) -> Runs:
+    from ..engine import run_many
+
+    return run_many(scenario, seeds, times=times, stop=stop)
 
 
 class RunSet:
@@ -30,6 +41,21 @@ class RunSet:
         self.done = np.zeros(len(seeds), bool)
         self.counts: NDArray[np.int32] | None = None
         self.refusal: str | None = None
+
+    def job(self, scenario: Scenario, rows: Rows | None = None, *, may_refuse: bool = False) -> Job:
+        """The job of filling these rows, by default all that are missing."""
+        chosen = self.missing if rows is None else rows
+
+        def refuse(error: InputError) -> None:
+            self.refusal = str(error)
+
+        return Job(
+            scenario,
+            _simulate if self.times is None else functools.partial(_simulate, times=self.times),
+            self.seeds[chosen],
+            lambda part, block: self.record(chosen[part], block),
+            refuse if may_refuse else None,
+        )
 
     def record(self, rows: Rows, block: Runs) -> int:
         """Keep a block of runs, which may have been cut short. Returns how many it has."""
@@ -60,6 +86,15 @@ class RunSet:
     def agrees_with(self, rows: Any, measures: Any) -> bool:
         """Whether these rows, simulated again, came out as they are here."""
         return np.allclose(measures, self.measures[rows], rtol=1e-6)
+
+    def is_repeated_by(self, scenario: Scenario) -> bool:
+        """Whether the first run and the largest come out the same, so that new ones belong here."""
+        rows = np.flatnonzero(self.done)
+        if len(rows) == 0:
+            return True
+        rows = np.unique(rows[[0, self.measure("final_size").argmax()]])
+        again = _simulate(scenario, self.seeds[rows], threading.Event())
+        return self.agrees_with(rows, again.measures)
 
     def grow(self, seeds: NDArray[np.int64]) -> RunSet:
         """A set for more seeds, which starts with these runs."""

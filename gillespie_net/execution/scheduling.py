@@ -1,4 +1,4 @@
-"""Handing blocks of seeds to workers, with a progress bar, until all are done or Ctrl-C comes.
+"""Handing blocks of work to workers, with a progress bar, until all are done or Ctrl-C comes.
 
 A run depends on its scenario and seed alone, so how the blocks are cut changes no result.
 """
@@ -10,22 +10,36 @@ import math
 import queue
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 from .._support.checks import InputError
 from ..scenario import Scenario
-from .executors import Order, backend
+from .executors import ExecutorLike, WorkersLost, backend
 from .progress import Bar
-from .remote import Lacking
-from .runs import Rows, RunSet
+from .remote import Answer, Block, Lacking, Work
 
 
-class Job(NamedTuple):
-    """These rows of `runs` are to be filled by simulating `scenario`."""
+@dataclass
+class Job:
+    """Work on a scenario that can be cut into blocks of items, such as seeds.
+
+    Attributes:
+        work: `work(scenario, some_items, stop)` does one block on a worker, so it and its answer
+            must be picklable. It may return early once the event `stop` is set.
+        items: An array or a list, with an item for each run.
+        take: `take(part, answer)` gets the answer for `items[part]` in the caller's thread, in any
+            order. If the work may return early, it returns the number of finished items.
+        refuse: Gets the work's `InputError`, which then ends only this job.
+    """
 
     scenario: Scenario
-    runs: RunSet
-    rows: Rows
+    work: Work
+    items: Any
+    take: Callable[[slice, Any], int | None]
+    refuse: Callable[[InputError], None] | None = None
+    refused: bool = False
 
 
 class _Pace:
@@ -43,6 +57,15 @@ class _Pace:
         return max(int(seconds * self._runs / max(self._seconds, 1e-9)), 1)
 
 
+@dataclass
+class _Order:
+    """A part of a job that has been handed out."""
+
+    job: Job
+    part: slice
+    attempts: int = 0
+
+
 @functools.cache
 def _warm_up() -> None:
     from ..engine import warm_up
@@ -51,7 +74,10 @@ def _warm_up() -> None:
 
 
 class Runner:
-    """Fills run sets. As a context, it turns Ctrl-C into `interrupted` once a run has finished.
+    """Does jobs on one pool of workers.
+
+    It is a context. Once a run has finished, Ctrl-C or the loss of the workers ends the context
+    without an error, and sets `interrupted`.
 
     Args:
         title: What the progress bar says.
@@ -59,22 +85,27 @@ class Runner:
     """
 
     def __init__(
-        self, title: str, total: int | None, workers: int | None, executor: Any, progress: Any
+        self,
+        title: str,
+        total: int | None,
+        workers: int | None,
+        executor: ExecutorLike | None,
+        progress: bool | None,
     ) -> None:
         self._bar = Bar(title, total, progress)
         self._backend = backend(workers, executor)
-        self._pending: dict[Future, Order] = {}
+        self._pending: dict[Future, _Order] = {}
         self._ready: queue.SimpleQueue[Future] = queue.SimpleQueue()
-        self._paces: dict[RunSet, _Pace] = {}
+        self._paces: WeakKeyDictionary[Scenario, _Pace] = WeakKeyDictionary()
         self._latest = _Pace()
+        self._interruption: BaseException | None = None
         self.finished = 0
-        self.interrupted = False
 
     def __enter__(self) -> Self:
         _warm_up()
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *details: object) -> bool:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
         try:
             self._backend.halt(list(self._pending))
             for future, order in self._pending.items():
@@ -83,21 +114,29 @@ class Runner:
         finally:
             self._bar.close()
             self._backend.close()
-        self.interrupted = kind is KeyboardInterrupt
+        if isinstance(error, KeyboardInterrupt | WorkersLost):
+            self._interruption = error
         return self.interrupted and self.finished > 0
 
-    def fill(
-        self,
-        jobs: Iterable[Job],
-        *,
-        may_refuse: bool = False,
-        meanwhile: Callable[[], None] = lambda: None,
-    ) -> None:
-        """Do the jobs in order.
+    @property
+    def interrupted(self) -> bool:
+        return self._interruption is not None
+
+    def raise_if_interrupted(self) -> None:
+        """For a caller that has no use for the runs that were finished."""
+        if self._interruption is not None:
+            raise self._interruption
+
+    def stopped(self, what: str, progress: str, way_on: str) -> str:
+        """The warning that `what` ended early: after how much, why, and how to go on."""
+        cause = f" {self._interruption}" if isinstance(self._interruption, WorkersLost) else ""
+        return f"{what} was stopped after {progress}.{cause} {way_on}"
+
+    def fill(self, jobs: Iterable[Job], *, meanwhile: Callable[[], None] = lambda: None) -> None:
+        """Do the jobs in order. Call it again for each further round.
 
         Args:
             jobs: They are taken one at a time, as workers come free.
-            may_refuse: Note an `InputError` in the run set's `refusal`, and go on to the others.
             meanwhile: Called often, between blocks.
         """
         orders = (order for job in jobs for order in self._orders(job))
@@ -106,15 +145,16 @@ class Runner:
                 self._submit(order)
             if not self._pending:
                 return
-            self._collect(may_refuse)
+            self._collect()
             meanwhile()
 
-    def _orders(self, job: Job) -> Iterator[Order]:
-        pace, start = self._paces.setdefault(job.runs, _Pace()), 0
-        while start < len(job.rows) and job.runs.refusal is None:
-            size = self._block_size(pace, len(job.rows) - start)
-            yield Order(job.scenario, job.runs, job.rows[start : start + size])
-            start += size
+    def _orders(self, job: Job) -> Iterator[_Order]:
+        pace, start = self._paces.setdefault(job.scenario, _Pace()), 0
+        while start < len(job.items) and not job.refused:
+            left = len(job.items) - start
+            end = start + min(self._block_size(pace, left), left)
+            yield _Order(job, slice(start, end))
+            start = end
 
     def _block_size(self, pace: _Pace, left: int) -> int:
         """Enough runs to hide the overhead, and few enough for all workers to end together."""
@@ -125,32 +165,46 @@ class Runner:
         # A few short outbreaks say little about the next ones.
         return min(pace.runs_in(seconds), share, 8 * pace.seen)
 
-    def _submit(self, order: Order, lacking: Lacking | None = None) -> None:
+    def _submit(self, order: _Order, lacking: Lacking | None = None) -> None:
         order.attempts += 1
-        future = self._backend.submit(order, lacking)
+        block = Block(order.job.scenario, order.job.work, order.job.items[order.part])
+        try:
+            future = self._backend.submit(block, order.attempts, lacking)
+        except InputError:
+            raise
+        except Exception as error:  # each kind of executor has its own way to say that it is gone
+            raise WorkersLost(error) from error
         self._pending[future] = order
         future.add_done_callback(self._ready.put)
 
-    def _collect(self, may_refuse: bool) -> None:
+    def _collect(self) -> None:
         try:
             future = self._ready.get(timeout=0.2)
         except queue.Empty:
             self._bar.advance(0)
             return
-        order = self._pending[future]
-        if may_refuse and isinstance(error := future.exception(), InputError):
-            order.runs.refusal = str(error)
-        elif isinstance(answer := future.result(), Lacking):
-            self._submit(order, answer)
-        else:
-            self._record(order, answer)
-        del self._pending[future]
-
-    def _record(self, order: Order, block: Any) -> None:
-        if isinstance(block, Lacking):
+        # Ctrl-C may lose this block, but can never have it taken twice.
+        order = self._pending.pop(future)
+        try:
+            answer = future.result()
+        except self._backend.losses as error:
+            raise WorkersLost(error) from error
+        except InputError as error:
+            if order.job.refuse is None:
+                raise
+            order.job.refused = True
+            order.job.refuse(error)
             return
-        runs = order.runs.record(order.rows, block.runs)
+        if isinstance(answer, Lacking):
+            self._submit(order, answer)
+        self._record(order, answer)
+
+    def _record(self, order: _Order, answer: Answer | Lacking) -> None:
+        if isinstance(answer, Lacking):
+            return
+        taken = order.job.take(order.part, answer.value)
+        runs = order.part.stop - order.part.start if taken is None else taken
         self.finished += runs
-        self._latest = self._paces[order.runs]
-        self._latest.note(runs, block.seconds)
+        self._latest = self._paces[order.job.scenario]
+        self._latest.note(runs, answer.seconds)
         self._bar.advance(runs)

@@ -33,7 +33,8 @@ class Findings(ABC):
 
     Attributes:
         seed: The same call with `rng=seed` gives this result again.
-        complete: False if Ctrl-C ended the experiment. The result then has the finished runs.
+        complete: False if Ctrl-C or the loss of the workers ended the experiment. The result then
+            has the finished runs.
     """
 
     _kind: ClassVar[str]
@@ -141,9 +142,9 @@ def as_runs(runs: Any, *, least: int = 1, sets: int = 1) -> int:
     return number
 
 
-def warn(message: str) -> None:
-    """Warn the caller of the public function that calls this."""
-    warnings.warn(message, ExperimentWarning, stacklevel=3)
+def warn(message: str, *, depth: int = 1) -> None:
+    """Warn the caller of the public function that is `depth` calls above this."""
+    warnings.warn(message, ExperimentWarning, stacklevel=2 + depth)
 
 
 def restored(kind: Any, record: Any, path: Path) -> Any:

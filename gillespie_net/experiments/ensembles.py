@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable
 from functools import cached_property
@@ -15,8 +16,9 @@ from .._support.checks import InputError
 from .._support.limits import check_limit
 from .._support.seeds import Rng, as_seed, run_seeds
 from ..clocks import Discrete, first_tick, times_of
+from ..execution.executors import ExecutorLike
 from ..execution.runs import RunSet, as_arrays
-from ..execution.scheduling import Job, Runner
+from ..execution.scheduling import Runner
 from ..models.structure import recurs
 from ..results import MEASURES, Result
 from ..results.event_log import as_times
@@ -45,7 +47,7 @@ def ensemble(
     times: ArrayLike | None = None,
     major: float | None = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress: bool | None = None,
 ) -> Ensemble:
     """Simulate a scenario many times.
@@ -68,14 +70,22 @@ def ensemble(
     scenario, runs, major = as_scenario(scenario), as_runs(runs), statistics.as_major(major)
     seed = as_seed(rng)
     done = RunSet(run_seeds(seed, runs), None if times is None else _as_grid(times, runs))
-    with Runner("ensemble", runs, workers, executor, progress) as runner:
-        runner.fill([Job(scenario, done, done.missing)])
+    return _finish(scenario, seed, done, major, (workers, executor, progress))
+
+
+def _finish(scenario: Scenario, seed: int, done: RunSet, major: float | None, how: Any) -> Ensemble:
+    """Simulate the runs that are missing. `how` is the workers, the executor and the progress."""
+    with Runner("ensemble", len(done.missing), *how) as runner:
+        runner.fill([done.job(scenario)])
     if major is None:
         major = statistics.major_cutoff(scenario, done.n_nodes[done.done])
     result = Ensemble(scenario, seed, done, major, count_columns(scenario))
+    workers, executor, progress = how
     result._how = (None if executor else workers, None, progress)
     if not result.complete:
-        warn(f"The ensemble was stopped after {len(result):,} of {runs:,} runs.")
+        so_far = f"{len(result):,} of {len(done.seeds):,} runs"
+        way_on = "The result keeps those, also when saved, and its resume() does the rest."
+        warn(runner.stopped("The ensemble", so_far, way_on), depth=2)
     return result
 
 
@@ -155,6 +165,19 @@ class Ensemble(Findings):
                 row |= {f"{kind}_{name}": value for name, value in apart.items()}
             rows.append(row)
         return pd.DataFrame(rows, index=pd.Index(MEASURES, name="measure"))
+
+    def resume(
+        self,
+        *,
+        workers: int | None = None,
+        executor: ExecutorLike | None = None,
+        progress: bool | None = None,
+    ) -> Ensemble:
+        """The whole of an ensemble that was stopped. The options are as in `gn.ensemble`."""
+        if not self._runs.is_repeated_by(self.scenario):
+            raise InputError(_NOT_THE_SAME)
+        runs, how = copy.deepcopy(self._runs), (workers, executor, progress)
+        return _finish(self.scenario, self.seed, runs, self.major_cutoff, how)
 
     def replay(self, run: int) -> Result:
         """Simulate the run with this number again, in full: its events, counts and tree."""
@@ -250,9 +273,8 @@ class Ensemble(Findings):
     def _simulate_again(self, rows: NDArray[np.intp], grid: Floats) -> RunSet:
         again = RunSet(self._runs.seeds[rows], grid)
         with Runner("replay", len(rows), *self._how) as runner:
-            runner.fill([Job(self.scenario, again, again.missing)])
-        if runner.interrupted:
-            raise KeyboardInterrupt
+            runner.fill([again.job(self.scenario)])
+        runner.raise_if_interrupted()
         if not self._runs.agrees_with(rows, again.measures):
             raise InputError(_NOT_THE_SAME)
         self._replayed = again

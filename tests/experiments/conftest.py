@@ -27,14 +27,14 @@ def ctrl_c(monkeypatch):
     def arm(block):
         calls, lock = itertools.count(1), threading.Lock()
 
-        def interrupting(scenario, seeds, times, stop):
+        def interrupting(scenario, items, work, stop):
             with lock:
                 call = next(calls)
             if call == block:
                 monkeypatch.setattr(remote, "run_block", run_block)
                 _thread.interrupt_main()
                 stop.wait(30)
-            return run_block(scenario, seeds, times, stop)
+            return run_block(scenario, items, work, stop)
 
         monkeypatch.setattr(remote, "run_block", interrupting)
 

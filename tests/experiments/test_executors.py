@@ -7,10 +7,12 @@ import threading
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gillespie_net as gn
 from gillespie_net.execution import executors, remote
+from gillespie_net.execution.scheduling import Job, Runner
 
 distributed = pytest.importorskip("distributed")
 
@@ -81,6 +83,19 @@ def test_a_workers_error_reaches_the_caller(flu, how):
     scenario = flu.replace(network=lambda rng: gn.networks.barabasi_albert(2, 3, rng=rng))
     with pytest.raises(gn.InputError, match="m=3"):
         gn.ensemble(scenario, runs=20, **how)
+
+
+def test_any_work_is_shared_out_over_several_rounds(large, how):
+    factors, found = np.arange(10_000.0), np.zeros((2, 300))
+
+    def work(scenario, items, stop):
+        return factors[items] * scenario.network.n_nodes
+
+    with Runner("test", None, how.get("workers"), how.get("executor"), False) as runner:
+        for number, row in enumerate(found):
+            runner.fill([Job(large, work, np.arange(300) + number, row.__setitem__)])
+    assert runner.finished == 600
+    assert (found == 4000 * (np.arange(300) + np.array([[0], [1]]))).all()
 
 
 def test_what_cannot_be_sent_is_said(net, flu, pool):

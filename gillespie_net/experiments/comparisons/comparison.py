@@ -14,6 +14,7 @@ from ..._support import checks
 from ..._support.checks import InputError
 from ..._support.seeds import Rng, as_seed, run_seeds
 from ...clocks import Clock, Continuous, Discrete
+from ...execution.executors import ExecutorLike
 from ...execution.runs import RunSet, as_arrays
 from ...execution.scheduling import Job, Runner
 from ...scenario import Scenario
@@ -51,7 +52,7 @@ def compare(
     major: float | None = None,
     rng: Rng = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress: bool | None = None,
 ) -> Comparison:
     """Simulate a scenario in continuous time and in steps, on the same seeds, and find the bias.
@@ -89,12 +90,12 @@ def compare(
     scenarios = _under_each_clock(scenario, sets)
     _refuse_if_all_are(pairs, sets)
     with Runner("compare", runs * len(scenarios), workers, executor, progress) as runner:
-        runner.fill(_jobs(scenarios, sets), may_refuse=True)
+        runner.fill(_jobs(scenarios, sets))
     _refuse_if_all_are(pairs, sets)
     ran = [done for done in sets.values() if done.refusal is None]
     finished = np.logical_and.reduce([done.done for done in ran])
     if finished.sum() < 2:
-        raise KeyboardInterrupt
+        runner.raise_if_interrupted()
     for done in sets.values():
         done.done = finished & (done.refusal is None)
     steps = sorted({pair.stepped.dt for pair in pairs}, reverse=True)
@@ -110,7 +111,9 @@ def compare(
     for message in result.warnings:
         warn(message)
     if not result.complete:
-        warn(f"The comparison was stopped after {result.runs:,} of {runs:,} runs of each clock.")
+        so_far = f"{result.runs:,} of {runs:,} runs of each clock"
+        way_on = f"The result keeps those. The same call with rng={seed} gives them and the rest."
+        warn(runner.stopped("The comparison", so_far, way_on))
     return result
 
 
@@ -329,7 +332,8 @@ def _under_each_clock(scenario: Scenario, sets: dict[Clock, RunSet]) -> dict[Clo
 def _jobs(scenarios: dict[Clock, Scenario], sets: dict[Clock, RunSet]) -> Iterator[Job]:
     for rows in np.array_split(next(iter(sets.values())).missing, _ROUNDS):
         for clock, scenario in scenarios.items():
-            yield Job(scenario, sets[clock], rows)
+            if sets[clock].refusal is None:
+                yield sets[clock].job(scenario, rows, may_refuse=True)
 
 
 def _refusal(pair: _Pair, sets: dict[Clock, RunSet]) -> str | None:

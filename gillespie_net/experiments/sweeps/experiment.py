@@ -16,6 +16,7 @@ from ..._support import checks
 from ..._support.checks import InputError
 from ..._support.files import writable
 from ..._support.seeds import Rng, as_seed, run_seeds
+from ...execution.executors import ExecutorLike
 from ...execution.runs import RunSet, as_arrays
 from ...execution.scheduling import Job, Runner
 from ...networks import Network, Recipe
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 # made again when their turn comes.
 _MOST_KEPT = 100_000_000
 _MOST_POINTS_SHOWN = 40
+_MOST_POINTS_CHECKED = 32
 
 
 def sweep(
@@ -50,7 +52,7 @@ def sweep(
     output: Path | None = None,
     major: float | None = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress: bool | None = None,
     **more: Any,
 ) -> Sweep:
@@ -93,8 +95,10 @@ def sweep(
         if runner.finished:
             checkpoints.finish()
     if not result.complete:
-        way_on = "" if output is None else " The same call goes on from there."
-        warn(f"The sweep was stopped after {result.runs:,} of {runs * len(points):,} runs.{way_on}")
+        way_on = "The same call goes on from there."
+        if output is None:
+            way_on = "To go on from there, save the result, and give that file as output=."
+        warn(runner.stopped("The sweep", f"{result.runs:,} of {runs * len(points):,} runs", way_on))
     return result
 
 
@@ -247,7 +251,7 @@ class Sweep(Findings):
         for number, runs in enumerate(self._sets):
             if len(runs.missing):
                 # The engine's tables live as long as their scenario, so it gets a passing copy.
-                yield Job(copy.copy(self._scenario_at(number)), runs, runs.missing)
+                yield runs.job(copy.copy(self._scenario_at(number)))
                 self._release()
 
     def _resume(self, earlier: Sweep, output: Any) -> None:
@@ -271,12 +275,13 @@ class Sweep(Findings):
         )
 
     def _gives_the_runs_of(self, earlier: Sweep) -> bool:
-        """Whether a few of the stored runs come out the same, so that new ones belong with them."""
-        from ...engine import run_many
-
-        stored = earlier._sets[0]
-        rows = np.flatnonzero(stored.done)[:3]
-        return stored.agrees_with(rows, run_many(self._scenario_at(0), stored.seeds[rows]).measures)
+        """Whether stored runs come out the same, at points from all over the grid."""
+        begun = [number for number, runs in enumerate(earlier._sets) if runs.done.any()]
+        for number in begun[:: len(begun) // _MOST_POINTS_CHECKED + 1]:
+            if not earlier._sets[number].is_repeated_by(copy.copy(self._scenario_at(number))):
+                return False
+            self._release()
+        return True
 
     # Storing and showing.
 

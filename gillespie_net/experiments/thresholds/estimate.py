@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from ..._support import checks
 from ..._support.checks import InputError
 from ..._support.seeds import Rng, as_seed, run_seeds
+from ...execution.executors import ExecutorLike
 from ...execution.scheduling import Runner
 from ...models import SIR, SIS, Model
 from ...scenario import Scenario
@@ -39,7 +40,7 @@ def estimate_threshold(
     horizon: float | None = None,
     rng: Rng = None,
     workers: int | None = None,
-    executor: Any = None,
+    executor: ExecutorLike | None = None,
     progress: bool | None = None,
 ) -> ThresholdEstimate:
     """Find by simulation the `beta` (or `p`) from which outbreaks take off.
@@ -72,7 +73,7 @@ def estimate_threshold(
         scan = Scan(strength, seeds, runner)
         scan.search() if chosen is None else scan.take(chosen)
     if not scan.values:
-        raise KeyboardInterrupt
+        runner.raise_if_interrupted()
     peak = scan.peak(seed)
     analytic, remarks = search_scenario.analytic_thresholds(searched, seed)
     tables = {"scan": _scan_table(scan, strength), "summary": _summary(peak, analytic, strength)}
@@ -80,7 +81,8 @@ def estimate_threshold(
     kept = {"parameter": strength.name, "peak": peak._asdict(), "notes": notes}
     result = ThresholdEstimate(given, seed, not runner.interrupted, tables, kept)
     if runner.interrupted:
-        warn(f"The search for the threshold was stopped after {runner.finished:,} runs.")
+        way_on = f"The table keeps those. The same call with rng={seed} gives them and the rest."
+        warn(runner.stopped("The search for the threshold", f"{runner.finished:,} runs", way_on))
     elif math.isnan(peak.value):
         warn(notes[-1])
     return result

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._support.checks import InputError
 from ...execution.runs import RunSet
-from ...execution.scheduling import Job, Runner
+from ...execution.scheduling import Runner
 from ..statistics import Floats, is_major, major_cutoff
 from .strength import Strength
 
@@ -150,7 +150,7 @@ class Scan:
             self._sets.setdefault(value, RunSet(self._seeds))
         while True:
             jobs = [
-                Job(scenario, self._sets[value], rows)
+                self._sets[value].job(scenario, rows)
                 for value, scenario in scenarios.items()
                 if len(rows := self._next_rows(value, wanted))
             ]
