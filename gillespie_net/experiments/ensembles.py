@@ -145,7 +145,8 @@ class Ensemble(Findings):
         """A row per measure, with its `mean` and the interval from `low` to `high`.
 
         The columns `sd`, `se` and `runs` follow. Then come the mean, interval and runs of the minor
-        and the major outbreaks apart, as `minor_mean`, `major_low` and so on.
+        and the major outbreaks apart, as `minor_mean`, `major_low` and so on. `heavy_tail` is True
+        where the runs are too few for the measure's long tail, and its interval may lie too low.
 
         Args:
             confidence: The level of the intervals, which are Student's, leaning with the skewness.
@@ -163,7 +164,7 @@ class Ensemble(Findings):
             for kind, some in (("minor", values[~majors]), ("major", values[majors])):
                 apart = mean_of(some, measure, level)._asdict() | {"runs": len(some)}
                 row |= {f"{kind}_{name}": value for name, value in apart.items()}
-            rows.append(row)
+            rows.append(row | {"heavy_tail": statistics.has_heavy_tail(values)})
         return pd.DataFrame(rows, index=pd.Index(MEASURES, name="measure"))
 
     def resume(
@@ -308,7 +309,7 @@ class Ensemble(Findings):
         findings: dict[str, Any] = {"runs": self.runs}
         for measure, row in self.summary().iterrows():
             findings[str(measure)] = {
-                name: row[name] for name in (*Estimate._fields, "sd", "se")
+                name: row[name] for name in (*Estimate._fields, "sd", "se", "heavy_tail")
             } | {
                 kind: {name: row[f"{kind}_{name}"] for name in Estimate._fields}
                 for kind in ("minor", "major")
@@ -319,7 +320,7 @@ class Ensemble(Findings):
             "major": majors.sum(),
             "major_probability": self.major_probability,
         }
-        return findings
+        return findings | {"caveats": self.caveats()}
 
     def _report(self) -> list[str]:
         majors = self._majors()
@@ -349,6 +350,8 @@ class Ensemble(Findings):
             caveats.append(
                 "No gap parts minor from major here, so the split depends on the cutoff."
             )
+        if heavy := [m for m in MEASURES if statistics.has_heavy_tail(self._runs.measure(m))]:
+            caveats.append(statistics.heavy_tail_caveat(", ".join(heavy)))
         if cut := int((self.stopped_by == "t_max").sum()):
             caveats.append(f"t_max ended {cut:,} of the runs.")
         if lifelong := int((self.stopped_by == "last infection").sum()):

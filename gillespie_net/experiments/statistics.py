@@ -69,6 +69,26 @@ def mean_of(values: Floats, measure: str, confidence: float = 0.95) -> Estimate:
     return Estimate(mean, max(mean + down, 0.0), min(mean + up, most))
 
 
+def has_heavy_tail(values: Floats) -> bool:
+    """Whether the sample is too small for its long tail, so that its interval may lie too low.
+
+    This is Cochran's rule, that a mean needs 25 times the squared skewness in runs. It is waived
+    where the five largest values lie close together, as major outbreaks do: the tail ends there.
+    """
+    if len(values) < 5 or np.ptp(values) == 0:
+        return False
+    away = np.sort(values - values.mean())
+    skewness = np.mean(away**3) / away.std() ** 3
+    return bool(skewness > 2 and len(values) < 25 * skewness**2 and away[-5] < 0.7 * away[-1])
+
+
+def heavy_tail_caveat(of: str) -> str:
+    return (
+        f"The tail of {of} is too heavy for so few runs: rare large outbreaks may be missing, so "
+        "the true mean may lie above its interval. Use ten times the runs."
+    )
+
+
 def share_of(hits: NDArray[np.bool_], confidence: float = 0.95) -> Estimate:
     """Wilson's interval, which keeps a width when all runs agree."""
     from scipy.special import ndtri

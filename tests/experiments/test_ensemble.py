@@ -80,6 +80,31 @@ def test_intervals_hold_where_one_kind_of_outbreak_is_rare(chance):
     assert 0.935 < np.mean(seen) < 0.98
 
 
+@pytest.mark.parametrize("kind", ["Barabasi-Albert", "power law"])
+def test_an_interval_holds_or_the_result_says_that_the_tail_is_too_heavy(kind):
+    net, beta = gn.networks.barabasi_albert(1000, 2, rng=1), 0.12
+    if kind == "power law":
+        degrees = (np.arange(1, 2501) / 2500) ** (-1 / 1.5)
+        net, beta = gn.networks.configuration(degrees.astype(int).repeat(2), rng=1), 0.08
+    scenario = gn.Scenario(net, gn.SIR(beta=beta, gamma=1))
+    sizes = gn.ensemble(scenario, runs=50_000, rng=1).table["final_size"].to_numpy()
+    misled = []
+    for sample in sizes.reshape(500, 100):
+        _, low, high = statistics.mean_of(sample, "final_size")
+        misled.append(not (low <= sizes.mean() <= high or statistics.has_heavy_tail(sample)))
+    assert np.mean(misled) < 0.05
+    few = gn.ensemble(scenario, runs=100, rng=1)
+    assert few.summary().loc["final_size", "heavy_tail"]
+    assert "too heavy for so few runs" in str(few)
+    assert "too heavy for so few runs" in str(gn.sweep(scenario, beta=[0, beta], rng=1))
+
+
+def test_ordinary_outbreaks_have_no_heavy_tail(flu):
+    swept = gn.sweep(flu, beta=[0, 0.3, 0.5, 5], initial=[1, 10], rng=1)
+    assert not swept.summary()["heavy_tail"].any()
+    assert "tail" not in str(swept.ensemble(beta=0.5, initial=1))
+
+
 @pytest.mark.parametrize(
     ("beta", "initial", "doses", "share"),
     [
@@ -182,6 +207,8 @@ def test_ctrl_c_keeps_the_finished_runs(flu, ctrl_c):
     assert part.table.equals(whole.table.loc[part.table.index])
     assert "Partial" in str(part)
     assert part.counts([0])["I"].item() == 1
+    assert part.resume().table.equals(whole.table)
+    assert not part.complete
 
 
 @pytest.mark.parametrize("progress", [True, False, None])

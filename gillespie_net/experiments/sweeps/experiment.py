@@ -139,6 +139,7 @@ class Sweep(Findings):
 
         A measure such as `peak` comes with `peak_low`, `peak_high` and `peak_sd`. The chance and
         the mean final size of major outbreaks are `major_probability` and `major_size`.
+        `heavy_tail` marks the points with too few runs for the long tail of the final size.
         """
         import pandas as pd
 
@@ -300,7 +301,8 @@ class Sweep(Findings):
 
     def _findings(self) -> dict[str, Any]:
         each = len(self._sets[0].seeds)
-        return {"parameters": self.parameters, "runs": each, "points": self.summary()}
+        found = {"parameters": self.parameters, "runs": each, "points": self.summary()}
+        return found | {"caveats": self.caveats()}
 
     def _report(self) -> list[str]:
         shown = ("final_size", "peak", "major_probability")
@@ -315,7 +317,14 @@ class Sweep(Findings):
             f"Sweep of {len(self._points):,} points, seed {self.seed}. Means with 95% intervals:",
             *aligned(rows),
             *([f"... and {more:,} more points, which the summary has."] if more > 0 else []),
+            *self.caveats(),
         ]
+
+    def caveats(self) -> list[str]:
+        """What to keep in mind when reading the summary, a sentence each."""
+        heavy = sum(statistics.has_heavy_tail(runs.measure("final_size")) for runs in self._sets)
+        where = f"final_size at {heavy:,} of the points (see heavy_tail in the summary)"
+        return [statistics.heavy_tail_caveat(where)] if heavy else []
 
 
 class _Unavailable:
@@ -356,7 +365,7 @@ def _summarise(runs: RunSet, cutoff: float, level: float) -> dict[str, float]:
         row |= {name: mean.mean, f"{name}_low": mean.low, f"{name}_high": mean.high}
         if name in MEASURES:
             row[f"{name}_sd"] = statistics.spread(runs.measure(name))
-    return row
+    return row | {"heavy_tail": statistics.has_heavy_tail(sizes)}
 
 
 def _same(label: Any, wanted: Any) -> bool:

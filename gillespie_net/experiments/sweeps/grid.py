@@ -12,7 +12,7 @@ from ..._support.checks import InputError
 from ..._support.limits import check_limit
 from ...results import MEASURES
 
-_OF_RUNS = ("run", "runs", "seed", "major_probability", "major_size", *MEASURES)
+_OF_RUNS = ("run", "runs", "seed", "heavy_tail", "major_probability", "major_size", *MEASURES)
 _TAKEN = {f"{name}{end}" for name in _OF_RUNS for end in ("", "_low", "_high", "_sd")}
 
 
