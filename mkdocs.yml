@@ -95,6 +95,7 @@ nav:
   - Background:
       - The rules: background/rules.md
       - background/interventions.md
+      - Time-varying contacts and rates: background/time.md
       - background/theory.md
       - background/exactness.md
       - background/architecture.md

@@ -25,9 +25,10 @@ from .models import (
     LogNormal,
     Model,
     Progression,
+    Schedule,
     Weibull,
 )
-from .networks import Network, read_network
+from .networks import Network, TemporalNetwork, read_network
 from .results import Result
 from .scenario import Scenario
 from .storage import read_scenario, save, write_csv, write_scenario
@@ -60,7 +61,9 @@ __all__ = [
     "Quarantine",
     "Result",
     "Scenario",
+    "Schedule",
     "Simulation",
+    "TemporalNetwork",
     "Weibull",
     "__version__",
     "compare",

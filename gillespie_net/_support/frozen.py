@@ -26,9 +26,14 @@ def freeze(value: Any) -> Any:
     """A copy of a dict, list or array that later changes to the original cannot reach."""
     if isinstance(value, Mapping):
         return FrozenDict({key: freeze(item) for key, item in value.items()})
-    if isinstance(value, list):
-        return tuple(value)
+    if isinstance(value, list | set | frozenset):
+        return tuple(in_order(value))
     if isinstance(value, np.ndarray):
         value = value.copy()
         value.flags.writeable = False
     return value
+
+
+def in_order(values: Any) -> Any:
+    """A set as a sorted list, since its own order changes from one process to the next."""
+    return sorted(values, key=repr) if isinstance(values, set | frozenset) else values

@@ -15,7 +15,8 @@ class Distancing:
     Where windows overlap, their factors multiply.
 
     Attributes:
-        factor: From 0, which stops all contacts, to 1.
+        factor: 0 stops all contacts. A factor above 1 is a time of more contacts; in discrete time
+            too, that multiplies the rate.
         layer: The layer that it applies to. By default, all edges.
         start: It applies to contacts after this time.
         end: It applies to contacts up to and including this time.
@@ -29,11 +30,6 @@ class Distancing:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "factor", checks.number("factor", self.factor))
-        if self.factor > 1:
-            raise InputError(
-                f"factor={self.factor:g} is above 1. For a time of more contacts, "
-                "raise the model's rate and apply distancing at the other times."
-            )
         set_window(self)
 
     def _check(self, network: Network) -> None:

@@ -2,8 +2,8 @@
 
 Each strategy picks exactly `round(fraction * n)` nodes, anew in each run. They become immune before
 the first cases are drawn, or at `time` if that is above 0; a later dose is wasted on a node that is
-not susceptible. First cases that were given by name are never picked. Campaigns at time 0 add up:
-each passes over the nodes of those before it.
+not susceptible. First cases that were given by name are never picked. A campaign at time 0 passes
+over all nodes that `initial` names, and over those of the campaigns before it.
 """
 
 import weakref
@@ -18,7 +18,7 @@ from .._support.checks import InputError, chance, count, number, one_of
 from .._support.seeds import Rng, as_generator
 from ..networks.graph import lookup, structure
 from ..networks.graph.columns import plain, real_column
-from ..networks.network import Network, as_network, need_edges
+from ..networks.network import Network, NetworkLike, as_network, need_edges
 from . import targeting
 
 __all__ = [
@@ -87,7 +87,9 @@ class Immunisation:
             if getattr(self, name) is None:
                 raise InputError(f"The strategy {self.strategy!r} needs {name}. Give {name}=.")
 
-    def choose(self, network: Any, *, rng: Rng = None, exempt: ArrayLike = ()) -> NDArray[np.int64]:
+    def choose(
+        self, network: NetworkLike, *, rng: Rng = None, exempt: ArrayLike = ()
+    ) -> NDArray[np.int64]:
         """Pick the nodes for one run.
 
         Args:

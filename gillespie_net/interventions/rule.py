@@ -39,6 +39,8 @@ class Quarantine:
         contacts: The chance that each of its contacts goes, or a dict of chances by layer.
         ring: The chance that each node of its ring goes. The ring is the susceptible nodes two
             hops from the case that are not a neighbour of any infectious node.
+        lookback: On a temporal network, contacts and rings go by the pairs that had a spell in
+            this long before the case acts. By default, at any time so far.
         renew: Whether a node in quarantine already is renewed to the full length, or left as it
             is. A renewal never shortens a stay or loosens its terms.
         leak: A factor on the rate of an edge (in discrete time, on its chance), once for each
@@ -57,6 +59,7 @@ class Quarantine:
     case: bool = True
     contacts: float | Mapping[str, float] = 0.0
     ring: float = 0.0
+    lookback: float = math.inf
     renew: bool = False
     leak: float = 0.0
     release_on_infection: bool = False
@@ -68,6 +71,9 @@ class Quarantine:
         fields["duration"] = _wait("duration", self.duration, infinite=True)
         fields["delay"] = _wait("delay", self.delay, infinite=False)
         fields["interval"] = checks.number("interval", self.interval, positive=True)
+        fields["lookback"] = checks.number(
+            "lookback", math.inf if self.lookback is None else self.lookback, infinite=True
+        )
         for name in ("case_probability", "ring", "leak"):
             fields[name] = checks.chance(name, fields[name])
         for name in ("act_in_quarantine", "case", "renew", "release_on_infection"):

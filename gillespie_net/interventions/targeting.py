@@ -34,12 +34,12 @@ def by_ranking(
     tie_break = rng.random(len(eligible))
     if missed == 0 and accuracy == 1:
         return _highest(budget, scores, eligible, tie_break)
-    overlooked, luck = rng.random(len(eligible)) < missed, rng.random(len(eligible))
+    overlooked, lots = rng.random(len(eligible)) < missed, rng.random(len(eligible))
     top = _highest(budget, np.where(overlooked, -np.inf, scores), eligible, tie_break)
     share = accuracy + (1 - accuracy) * budget / eligible.sum()
     # Rounding up or down at random makes the share exact on average, also for a few doses.
     hits = math.floor(round(share * budget, 9) + rng.random())
-    return _highest(hits, luck, top) | _highest(budget - hits, luck, eligible & ~top)
+    return _highest(hits, lots, top) | _highest(budget - hits, lots, eligible & ~top)
 
 
 def acquaintances(budget: int, eligible: Mask, rng: np.random.Generator, network: Network) -> Mask:
@@ -68,11 +68,11 @@ def along_walk(budget: int, eligible: Mask, rng: np.random.Generator, network: N
 
     from ..networks.graph import kernels
 
-    luck = rng.random(network.n_nodes)
+    lots = rng.random(network.n_nodes)
     arcs = arcs_of(flattened(network, directed=True))
     taken, path = ~eligible, np.empty(budget, dtype=np.int32)
     reached = kernels.walk(rng, arcs.offsets, arcs.targets.copy(), taken, path)
-    return (taken & eligible) | _highest(budget - reached, luck, ~taken)
+    return (taken & eligible) | _highest(budget - reached, lots, ~taken)
 
 
 def _highest(number: int, values: Values, among: Mask, tie_break: Values | None = None) -> Mask:

@@ -1,8 +1,10 @@
 """Diseases as data: compartments, transitions and waiting-time laws."""
 
-from .laws import Exponential, Fixed, Gamma, Law, LogNormal, Weibull
+from .laws import Exponential, Fixed, Gamma, Law, LawLike, LogNormal, Weibull
 from .model import Model
+from .node_factors import NodeValues
 from .presets import MSEIR, MSEIRS, SEI, SEIQJRD, SEIR, SEIRS, SEIS, SI, SIR, SIRS, SIS
+from .schedules import Rate, Schedule
 from .transitions import Infection, Progression
 
 __all__ = [
@@ -22,8 +24,12 @@ __all__ = [
     "Gamma",
     "Infection",
     "Law",
+    "LawLike",
     "LogNormal",
     "Model",
+    "NodeValues",
     "Progression",
+    "Rate",
+    "Schedule",
     "Weibull",
 ]

@@ -4,7 +4,7 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -183,6 +183,15 @@ class ScipyLaw(Law):
         return f"scipy.stats.{family.name}({', '.join(given)})"
 
 
+class Distribution(Protocol):
+    """A `scipy.stats` distribution."""
+
+    def support(self) -> Any: ...
+
+
+LawLike: TypeAlias = Law | Distribution
+
+
 def as_law(name: str, value: Any) -> Law:
     """The law given as argument `name`. A bare number is refused: it could be a mean."""
     if isinstance(value, Law):
@@ -212,6 +221,11 @@ def as_law(name: str, value: Any) -> Law:
 def time_at(law: Law, hazard: ArrayLike) -> Floats:
     """The times at which the law's cumulative hazard, -log(survival), reaches `hazard`."""
     return law._time_at(np.asarray(hazard, dtype=float))
+
+
+def has_atoms(law: Law) -> bool:
+    """Whether the law takes some time with a positive chance."""
+    return isinstance(law, Fixed) or hasattr(getattr(law, "distribution", None), "pmf")
 
 
 def longest_wait(law: Law) -> float:

@@ -6,9 +6,10 @@ from typing import Any, NoReturn, Self
 
 from .._support import checks
 from .._support.checks import InputError
-from .._support.frozen import FrozenDict, freeze
-from .laws import Exponential, Fixed, Law, ScipyLaw, as_law, never_ends
-from .node_factors import as_factors
+from .._support.frozen import FrozenDict, freeze, in_order
+from .laws import Exponential, Fixed, Law, LawLike, ScipyLaw, as_law, never_ends
+from .node_factors import NodeValues, as_factors
+from .schedules import Rate, as_rate
 from .transitions import Infection, Progression
 
 # Results use these words beside the compartments' names.
@@ -17,6 +18,7 @@ IMMUNISED, FREE, QUARANTINED = "immunised", "free", "quarantined"
 _MOST_COMPARTMENTS = 250
 
 ByLayer = float | Mapping[str, float]
+RateByLayer = Rate | Mapping[str, Rate]
 
 
 class Model:
@@ -30,7 +32,8 @@ class Model:
         transitions: Any number of `Infection` and `Progression`. Nodes start in the compartment
             that the first `Infection` leaves.
         infectious: The compartments that transmit, or a dict of them with a factor on the rate.
-        beta: The rate of contacts along an edge, or a dict of rates by layer.
+        beta: The rate of contacts along an edge, or a dict of rates by layer. Like any rate, it
+            may be a `Schedule` or a function of time.
         transmission_delay: The law of the time from entering an infectious compartment to the
             first contact along an edge. Its hazard is the rate of contacts.
         p: The chance of a contact along an edge in one step, or a dict of chances by layer.
@@ -60,10 +63,10 @@ class Model:
     susceptible: str
     first_cases: str
     newborn: str
-    beta: ByLayer | None
+    beta: RateByLayer | None
     p: ByLayer | None
     transmission_delay: Law | None
-    mu: float
+    mu: Any
     susceptibility: Any
     infectiousness: Any
     is_per_step: bool
@@ -75,23 +78,27 @@ class Model:
         transitions: Iterable[Infection | Progression],
         *,
         infectious: str | Sequence[str] | Mapping[str, float],
-        beta: ByLayer | None = None,
-        transmission_delay: Any = None,
+        beta: RateByLayer | None = None,
+        transmission_delay: LawLike | None = None,
         p: ByLayer | None = None,
-        mu: float = 0.0,
+        mu: Rate = 0.0,
         newborn: str | None = None,
         first_cases: str | None = None,
         infected: Sequence[str] = (),
-        susceptibility: Any = None,
-        infectiousness: Any = None,
+        susceptibility: NodeValues | None = None,
+        infectiousness: NodeValues | None = None,
     ) -> None:
-        compartments, transitions = tuple(compartments), tuple(transitions)
+        if isinstance(transitions, set | frozenset):
+            raise InputError("transitions is a set, but their order matters. Give a list.")
+        compartments, transitions = tuple(in_order(compartments)), tuple(transitions)
+        if isinstance(infectious, set | frozenset):
+            infectious = sorted(in_order(infectious), key=lambda c: (*compartments, c).index(c))
         self._remember({name: value for name, value in locals().items() if name != "self"})
         self._set_transmission(beta, transmission_delay, p)
         self._set_transitions(compartments, transitions)
         self._set_infectious(infectious, infected)
         self._set(
-            mu=(checks.chance if self.is_per_step else checks.number)("mu", mu),
+            mu=(checks.chance if self.is_per_step else as_rate)("mu", mu),
             newborn=self._known(newborn or self.susceptible),
             first_cases=self._known(first_cases or next(iter(self.infectious))),
             susceptibility=as_factors("susceptibility", susceptibility),
@@ -113,10 +120,11 @@ class Model:
         It is defined for a model with one infectious compartment and one way out of it.
         """
         exits = [step for step in all_progressions(self) if step.old in self.infectious]
-        if len(self.infectious) > 1 or len(exits) > 1 or any(callable(s.rate) for s in exits):
+        varies = any(callable(step.rate) or step.factor is not None for step in exits)
+        if len(self.infectious) > 1 or len(exits) > 1 or varies:
             raise InputError(
-                f"{self!r} has several infectious compartments or ways out of them, "
-                "so it has no single infectious period."
+                f"{self!r} has several infectious compartments or ways out of them, or one that "
+                "varies by time or node, so it has no single infectious period."
             )
         if not exits:
             return math.inf
@@ -158,7 +166,7 @@ class Model:
         if law is not None and never_ends(law):
             law, beta = None, 0.0
         self._set(
-            beta=_by_layer("beta", beta, checks.number),
+            beta=_by_layer("beta", beta, as_rate),
             p=_by_layer("p", p, checks.chance),
             transmission_delay=law,
             is_per_step=p is not None,
@@ -198,14 +206,9 @@ class Model:
         for infection in self.infections:
             for name in infection.by or ():
                 checks.one_of("infectious compartment", name, factors)
-            if infection.old in transmitting:
-                raise InputError(
-                    f"{infection!r} infects a node that is infectious already, which is not "
-                    "supported. Infect only compartments that do not transmit."
-                )
         # Between infection and infectiousness a node is infected too. It is not while it is open
         # to infection, even if it may become a case by itself, as imported cases do.
-        open_to_infection = {infection.old for infection in self.infections}
+        open_to_infection = {infection.old for infection in self.infections} - set(transmitting)
         ill = {*factors, *map(self._known, [infected] if isinstance(infected, str) else infected)}
         ill |= {infection.new for infection in self.infections} - open_to_infection
         leads_to = set(factors)

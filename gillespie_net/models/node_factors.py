@@ -1,15 +1,19 @@
-"""Per-node susceptibility and infectiousness."""
+"""Numbers that differ from node to node, such as susceptibility."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support import checks
 from .._support.checks import InputError
 from .._support.frozen import FrozenDict, freeze
 from ..networks import Network
 from .laws import Floats
+
+# An array in node order, a dict by node name, or the name of a node attribute.
+NodeValues: TypeAlias = ArrayLike | Mapping[Any, float] | str
 
 
 def as_factors(name: str, value: Any) -> Any:
@@ -21,15 +25,15 @@ def as_factors(name: str, value: Any) -> Any:
     return freeze(_as_array(name, value))
 
 
-def node_factors(name: str, value: Any, network: Network) -> Floats | None:
-    """A factor for each node of `network`, or None if none were given."""
+def node_factors(name: str, value: Any, network: Network, rest: float = 1.0) -> Floats | None:
+    """A factor for each node of `network`, or None. A node that a dict leaves out has `rest`."""
     if value is None:
         return None
     if isinstance(value, str):
         checks.one_of("node attribute", value, network.attributes)
         return _as_array(f"{name}={value!r}", network.attributes[value])
     if isinstance(value, Mapping):
-        factors = np.ones(network.n_nodes)
+        factors = np.full(network.n_nodes, rest)
         factors[network.indices(list(value))] = list(value.values())
         return factors
     if len(value) != network.n_nodes:

@@ -1,13 +1,14 @@
 """The classic models. Each is a path through the compartments, and only fills in a `Model`."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple, Self
 
 from .._support import checks
 from .._support.checks import InputError
-from .laws import Fixed, as_law
-from .model import ByLayer, Model
+from .laws import Fixed, LawLike, as_law
+from .model import ByLayer, Model, RateByLayer
+from .node_factors import as_factors
+from .schedules import Rate, as_rate
 from .transitions import Infection, Progression
 
 
@@ -36,7 +37,11 @@ class _Path(Model):
     _path: ClassVar[str]
 
     def __init__(
-        self, *, beta: ByLayer | None = None, transmission_delay: Any = None, **options: Any
+        self,
+        *,
+        beta: RateByLayer | None = None,
+        transmission_delay: LawLike | None = None,
+        **options: Any,
     ) -> None:
         self._build({"beta": beta, "transmission_delay": transmission_delay, **options}, False)
 
@@ -49,7 +54,7 @@ class _Path(Model):
             **options: For I, the chance `q` to leave in a step, or a fixed number of `steps`.
                 Likewise `latent_chance` or `latent_steps` for E, `immune_chance` or
                 `immune_steps` for R, and `maternal_chance` or `maternal_steps` for M.
-                Also `mu` (a chance), `susceptibility` and `infectiousness`, as in `Model`.
+                Also `mu` (a chance), `susceptibility`, `infectiousness` and `recovery`.
         """
         model = cls.__new__(cls)
         model._build({"p": p, **options}, True)
@@ -85,6 +90,7 @@ class _Path(Model):
     def _arguments(self, per_step: bool) -> list[str]:
         stages = [_STAGES[old] for old in self._path[:-1] if old != "S"]
         own = [name for stage in stages for name in (stage[2:] if per_step else stage[:2])]
+        own += ["recovery"] if _STAGES["I"] in stages else []
         return [*(_TRANSMISSION[2:] if per_step else _TRANSMISSION[:2]), *own, *_SHARED]
 
     def _check_names(self, given: dict[str, Any], per_step: bool) -> None:
@@ -105,13 +111,17 @@ class _Path(Model):
             raise InputError(
                 f"{self._path} needs exactly one of {pace}= and {length}=, for the time in {old}."
             )
+        wait: dict[str, Any]
         if pace in given and per_step:
-            return Progression(old, new, chance=checks.chance(pace, given[pace]))
-        if pace in given:
-            return Progression(old, new, rate=checks.number(pace, given[pace]))
-        if per_step:
-            return Progression(old, new, after=Fixed(checks.count(length, given[length], least=1)))
-        return Progression(old, new, after=as_law(length, given[length]))
+            wait = {"chance": checks.chance(pace, given[pace])}
+        elif pace in given:
+            wait = {"rate": as_rate(pace, given[pace])}
+        elif per_step:
+            wait = {"after": Fixed(checks.count(length, given[length], least=1))}
+        else:
+            wait = {"after": as_law(length, given[length])}
+        factor = as_factors("recovery", given.get("recovery")) if old == "I" else None
+        return Progression(old, new, **wait, factor=factor)
 
 
 class SI(_Path):
@@ -133,7 +143,8 @@ class SIR(_Path):
         beta: The rate of contacts along an edge, or a dict of rates by layer.
         transmission_delay: In place of `beta`, the law of the time to an edge's first contact.
         **options: The recovery rate `gamma`, or the law `infectious_period`. Every preset also
-            takes `mu`, `susceptibility` and `infectiousness`, as in `Model`.
+            takes `mu`, `susceptibility` and `infectiousness`, as in `Model`. `recovery` is given
+            like `susceptibility`, and multiplies each node's hazard of leaving I.
     """
 
     _path = "SIR"
@@ -191,25 +202,26 @@ class SEIQJRD(Model):
         gamma1: The rate of recovery from I.
         gamma2: The rate of recovery from J.
         delta: The rate of death in I and in J.
-        u1: The rate from E to Q. `theory.well_mixed` also takes a function of time.
-        u2: The rate from I to J, likewise.
+        u1: The rate from E to Q. Like any rate, it may be a `Schedule` or a function of time.
+        u2: The rate from I to J.
         q: The infectiousness of E, relative to I.
         epsilon: The infectiousness of Q, relative to I.
         ell: The infectiousness of J, relative to I.
-        **options: `mu`, `susceptibility` and `infectiousness`, as in `Model`.
+        **options: `mu`, `susceptibility` and `infectiousness`, as in `Model`, and `recovery`, a
+            factor by node on `gamma1` and `gamma2`.
     """
 
     def __init__(
         self,
         *,
-        beta: ByLayer,
-        k: float,
-        sigma: float,
-        gamma1: float,
-        gamma2: float,
-        delta: float,
-        u1: float | Callable[[float], float] = 0.0,
-        u2: float | Callable[[float], float] = 0.0,
+        beta: RateByLayer,
+        k: Rate,
+        sigma: Rate,
+        gamma1: Rate,
+        gamma2: Rate,
+        delta: Rate,
+        u1: Rate = 0.0,
+        u2: Rate = 0.0,
         q: float = 0.0,
         epsilon: float = 0.0,
         ell: float = 0.0,
@@ -219,10 +231,12 @@ class SEIQJRD(Model):
         factors = {"q": q, "epsilon": epsilon, "ell": ell}
         controls = {"u1": u1, "u2": u2}
         for name, value in {**rates, **factors, **controls}.items():
-            if not (name in controls and callable(value)):
-                checks.number(name, value)
+            (checks.number if name in factors else as_rate)(name, value)
         for name in options:
-            checks.one_of("SEIQJRD parameter", name, [*rates, *factors, *controls, *_SHARED])
+            checks.one_of(
+                "SEIQJRD parameter", name, [*rates, *factors, *controls, *_SHARED, "recovery"]
+            )
+        recovery = options.get("recovery")
         super().__init__(
             list("SEIQJRD"),
             [
@@ -231,14 +245,14 @@ class SEIQJRD(Model):
                 Progression("E", "Q", rate=u1),
                 Progression("Q", "J", rate=sigma),
                 Progression("I", "J", rate=u2),
-                Progression("I", "R", rate=gamma1),
-                Progression("J", "R", rate=gamma2),
+                Progression("I", "R", rate=gamma1, factor=recovery),
+                Progression("J", "R", rate=gamma2, factor=recovery),
                 Progression("I", "D", rate=delta),
                 Progression("J", "D", rate=delta),
             ],
             infectious={"I": 1.0, "E": q, "Q": epsilon, "J": ell},
             beta=beta,
-            **options,
+            **{name: options[name] for name in _SHARED if name in options},
         )
         self._remember({"beta": beta, **rates, **controls, **factors, **options})
 

@@ -15,8 +15,9 @@ from .generators import (
     watts_strogatz,
     well_mixed,
 )
-from .network import Network, as_network
+from .network import Network, NetworkLike, as_network
 from .recipe import Recipe
+from .temporal.network import TemporalNetwork
 
 if TYPE_CHECKING:
     from .formats import ReadReport, join_nodes, read_network
@@ -24,9 +25,11 @@ if TYPE_CHECKING:
 __all__ = [
     "Description",
     "Network",
+    "NetworkLike",
     "PowerLaw",
     "ReadReport",
     "Recipe",
+    "TemporalNetwork",
     "annealed",
     "as_network",
     "barabasi_albert",

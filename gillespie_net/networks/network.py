@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -245,7 +245,7 @@ class Network:
             chosen &= lookup.matches(key, lookup.attribute(self._attributes, key), wanted)
         return [self.names[node] for node in np.flatnonzero(chosen).tolist()]
 
-    def with_attributes(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> "Network":
+    def with_attributes(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
         """A copy with node attributes added or replaced, as in `net.with_attributes(age=ages)`.
 
         Each is a list in the order of `names`, or a dict or pandas Series by node name, in which
@@ -262,7 +262,7 @@ class Network:
         by: str | None = None,
         within: str = "within",
         between: str = "between",
-    ) -> "Network":
+    ) -> Self:
         """A copy with new layers. Edges of one pair that land in one layer are merged.
 
         Args:
@@ -282,15 +282,7 @@ class Network:
             _, group = lookup.groups(by, lookup.attribute(self._attributes, by))
             same = (group[tails] == group[heads]) & (group[tails] >= 0)
             codes = np.where(same, sides[0], sides[1])
-        arcs = build_arcs(
-            self.n_nodes,
-            tails,
-            heads,
-            weights=self.weights,
-            layers=codes if kinds else None,
-            directed=self.directed,
-        )
-        return self._replace(arcs=arcs, layers=kinds, origin=None)
+        return self._in_layers(kinds, codes if kinds else None)
 
     def to_igraph(self) -> Any:
         """An igraph graph with the node attributes, and `name`, `weight` and `layer` if any."""
@@ -318,7 +310,14 @@ class Network:
     def __deepcopy__(self, memo: Any) -> "Network":
         return self
 
-    def _replace(self, **changes: Any) -> "Network":
+    def _in_layers(self, kinds: tuple[Any, ...], codes: NDArray[np.uint8] | None) -> Self:
+        tails, heads = self.edges.T
+        arcs = build_arcs(
+            self.n_nodes, tails, heads, weights=self.weights, layers=codes, directed=self.directed
+        )
+        return self._replace(arcs=arcs, layers=kinds, origin=None)
+
+    def _replace(self, **changes: Any) -> Self:
         """A copy that shares its arrays. Private fields are named without their underscore."""
         fields = self.__dataclass_fields__
         named = {key if key in fields else f"_{key}": value for key, value in changes.items()}
@@ -362,7 +361,22 @@ def _portable(name: Any) -> Any:
     return name if isinstance(name, str | bytes | int | float) else type(name).__name__
 
 
-def as_network(graph: Any) -> Network:
+class Graph(Protocol):
+    """An igraph or networkx graph."""
+
+    def is_directed(self) -> bool: ...
+
+
+class SparseMatrix(Protocol):
+    """A scipy sparse matrix or array."""
+
+    def tocoo(self) -> Any: ...
+
+
+NetworkLike: TypeAlias = Network | Graph | SparseMatrix
+
+
+def as_network(graph: NetworkLike) -> Network:
     """A `Network` for a network, an igraph or networkx graph, or a scipy sparse matrix.
 
     Direction is kept. Weights and layers are not: ask for them with `Network.from_igraph`,

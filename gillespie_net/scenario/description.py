@@ -2,22 +2,28 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
+
+import numpy as np
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.frozen import in_order
 from .._support.limits import check_limit
 from ..clocks import Clock, Continuous, Discrete, is_per_node
-from ..interventions import Immunisation, Intervention, Quarantine, check_fit
+from ..interventions import Distancing, Immunisation, Intervention, Quarantine, check_fit
 from ..models import Model
 from ..models.laws import longest_wait
 from ..models.node_factors import node_factors
-from ..networks import Network, as_network
+from ..models.structure import varies_in_time
+from ..models.transitions import shares_on
+from ..networks import Network, NetworkLike, TemporalNetwork, as_network
 from ..networks.network import mixing_of
 from . import mappings
-from .initial import as_initial, starts
+from .initial import Initial, as_initial, named_nodes, starts
 
 T = TypeVar("T")
 
@@ -29,8 +35,9 @@ class Scenario:
     """A disease on a network, how it starts, the clock, and what is done about it.
 
     Args:
-        network: A `Network`, an igraph or networkx graph, or a scipy sparse matrix. Or a function
-            of `rng` that returns one, such as a `networks.Recipe`, for a fresh one in each run.
+        network: A `Network` or `TemporalNetwork`, an igraph or networkx graph, or a scipy sparse
+            matrix. Or a function of `rng` that returns one, such as a `networks.Recipe`, for a
+            fresh one in each run.
         model: A preset such as `SIR`, or a `Model`.
         initial: The first cases: a count (int), a share (float below 1; at least one node), or
             a list of node names. Or a dict of these by compartment.
@@ -49,10 +56,10 @@ class Scenario:
 
     def __init__(
         self,
-        network: Any,
+        network: NetworkLike | Callable[..., NetworkLike],
         model: Model,
         *,
-        initial: Any = 1,
+        initial: Initial = 1,
         clock: Clock | None = None,
         interventions: Iterable[Intervention] = (),
         t_max: float = math.inf,
@@ -67,7 +74,7 @@ class Scenario:
             )
         is_function = callable(network) and not hasattr(network, "is_directed")
         vars(self).update(
-            network=network if is_function else as_network(network),
+            network=network if is_function else as_network(cast(NetworkLike, network)),
             model=model,
             initial=as_initial(1 if initial is None else initial, model),
             clock=clock or (Discrete() if model.is_per_step else Continuous()),
@@ -113,9 +120,16 @@ class Scenario:
             node_factors("susceptibility", model.susceptibility, network),
             node_factors("infectiousness", model.infectiousness, network),
         ]
+        for step in model.progressions:
+            node_factors("factor", step.factor, network)
+            shares_on(step, network)
+        is_temporal = isinstance(network, TemporalNetwork)
+        if is_temporal or any(window.factor > 1 for window in self._of_kind(Distancing)):
+            mappings.refuse_matched(model, self.clock, "the contacts change in time")
+        is_plain = given is not None and not (is_temporal or varies_in_time(model))
         if mixing := mixing_of(network):
             self._check_mixing(mixing.kind)
-        elif given is not None and not network.weighted and all(f is None for f in factors):
+        elif is_plain and not network.weighted and all(f is None for f in factors):
             values = list(given.values()) if isinstance(given, Mapping) else given
             strongest = max(model.infectious.values()) * max(
                 infection.susceptibility for infection in model.infections
@@ -123,7 +137,15 @@ class Scenario:
             mappings.contact_rates(model, self.clock, values, strongest)
         before = [dose for dose in self._of_kind(Immunisation) if dose.time == 0]
         immunised = max((round((d.fraction or 0) * network.n_nodes) for d in before), default=0)
-        starts(self.initial, model, network, immunised)
+        named = named_nodes(starts(self.initial, model, network, immunised))
+        for dose in (dose for dose in before if dose.strategy == "nodes"):
+            for node in np.intersect1d(named, network.indices(dose.nodes or ()))[:1].tolist():
+                warnings.warn(
+                    f"immunise.nodes names node {network.names[node]!r}, and so does initial. At "
+                    "time 0, the nodes that initial names get no dose. Name each node once, or "
+                    "give the doses at a later time=.",
+                    stacklevel=3,
+                )
 
     def _check_mixing(self, kind: str) -> None:
         if is_per_node(self.clock):
@@ -140,7 +162,8 @@ class Scenario:
 
 
 def _as_interventions(given: Any) -> tuple[Intervention, ...]:
-    items = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    items = tuple(in_order(given)) if is_many else (given,)
     for item in items:
         if not isinstance(item, Intervention):
             raise InputError(

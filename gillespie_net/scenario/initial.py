@@ -1,17 +1,20 @@
 """Who starts in which compartment: the forms that a scenario's `initial` can take."""
 
 import numbers
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Set
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support import checks
 from .._support.checks import InputError
-from .._support.frozen import FrozenDict
+from .._support.frozen import FrozenDict, in_order
 from ..models import Model
 from ..networks import Network
+
+# A count, a share or node names; or a dict of these by compartment.
+Initial: TypeAlias = int | float | Iterable[Any] | Mapping[str, int | float | Iterable[Any]]
 
 
 class Start(NamedTuple):
@@ -24,7 +27,8 @@ class Start(NamedTuple):
 
 def as_initial(initial: Any, model: Model) -> Any:
     """Check `initial` as far as is possible without a network, and freeze it."""
-    if not isinstance(initial, Mapping):
+    # networkx's graph.nodes is both a mapping and a set, and lists nodes.
+    if not isinstance(initial, Mapping) or isinstance(initial, Set):
         return _as_group("initial", initial)
     for compartment in initial:
         checks.one_of("compartment", compartment, model.compartments)
@@ -79,7 +83,7 @@ def _as_group(name: str, group: Any) -> int | float | tuple:
         return (group,)
     if not isinstance(group, Iterable):
         raise InputError(f"{name}={group!r} is not a count, a share or a list of node names.")
-    return tuple(node.item() if isinstance(node, np.generic) else node for node in group)
+    return tuple(node.item() if isinstance(node, np.generic) else node for node in in_order(group))
 
 
 def _start(compartment: str, group: int | float | tuple, network: Network) -> Start:

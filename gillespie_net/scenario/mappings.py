@@ -7,7 +7,7 @@ the clock's rule. A chance p per step is thus the rate -log(1 - p) / dt.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,8 @@ from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick
 from ..models import Exponential, Fixed, Law, Model, Progression
 from ..models.laws import Floats, time_at
 from ..models.model import all_progressions
-from ..models.structure import reachable, recurs
+from ..models.structure import reachable, recurs, varies_in_time
+from ..models.transitions import differs_by_node
 
 # The hazard in one step that stands for a chance of 1: 1 - exp(-40) is 1 in floating point.
 CERTAIN = 40.0
@@ -71,7 +72,7 @@ def contact_rates(model: Model, clock: Clock, given: ArrayLike, weight: ArrayLik
     return np.minimum(rates, CERTAIN / clock.dt)
 
 
-def constant_transmission(model: Model) -> float | Mapping[str, float] | None:
+def constant_transmission(model: Model) -> Any:
     """`p` or `beta`, also where that is given as an exponential delay. None for other delays."""
     if isinstance(model.transmission_delay, Exponential):
         return model.transmission_delay.rate
@@ -80,10 +81,22 @@ def constant_transmission(model: Model) -> float | Mapping[str, float] | None:
 
 def check_mapping(model: Model, clock: Clock) -> None:
     """Refuse a mapping that cannot apply to `model`, whatever the network."""
+    if varies_in_time(model):
+        refuse_matched(model, clock, "a rate changes in time")
+    if any(step.factor is not None and step.old in model.infectious for step in model.progressions):
+        refuse_matched(model, clock, "the infectious period differs by node")
     if mapping_in_force(model, clock) == "matched":
         _check_matched(model)
-    if not any(callable(step.rate) for step in model.progressions):
+    if not (varies_in_time(model) or any(map(differs_by_node, model.progressions))):
         exits(model, clock)
+
+
+def refuse_matched(model: Model, clock: Clock, reason: str) -> None:
+    if mapping_in_force(model, clock) == "matched":
+        raise InputError(
+            f"mapping='matched' keeps each edge's chance of ever transmitting, but {reason}, "
+            "so an edge has no single one. Use mapping='hazard'."
+        )
 
 
 def mapping_in_force(model: Model, clock: Clock) -> str:

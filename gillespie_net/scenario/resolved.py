@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support.checks import InputError
 from ..clocks import unit_of
@@ -13,7 +14,13 @@ from ..interventions import Distancing, Immunisation, Quarantine
 from ..models.laws import Floats
 from ..models.model import FREE, IMMUNISED, QUARANTINED
 from ..models.node_factors import node_factors
-from ..models.structure import has_lifelong_cases, may_wait_for_ever, recurs
+from ..models.structure import (
+    has_lifelong_cases,
+    has_plain_functions,
+    recurs,
+    reopens,
+    varies_in_time,
+)
 from ..networks import Network, as_network
 from . import initial, mappings
 from .description import Scenario
@@ -60,6 +67,13 @@ class Resolved:
         """Who starts in which compartment."""
         return initial.starts(self.scenario.initial, self.model, self.network)
 
+    def exempt_from(self, dose: Immunisation) -> NDArray[np.int64]:
+        """The named nodes that a campaign passes over: after time 0, only the first cases."""
+        infected = self.model.infected
+        return initial.named_nodes(
+            [start for start in self.starts if dose.time == 0 or start.compartment in infected]
+        )
+
     @cached_property
     def exits(self) -> dict[str, list[mappings.Exit]]:
         """The ways out of each compartment, worked out for the clock."""
@@ -79,16 +93,19 @@ def as_scenario(scenario: Any) -> Scenario:
     resolved = Resolved(scenario)
     if math.isfinite(resolved.t_max):
         return scenario
-    if recurs(resolved.model) or may_wait_for_ever(resolved.model):
-        raise InputError(
-            f"{resolved.model!r} may never end, and t_max=inf. Give the scenario a finite t_max."
-        )
-    endless_rounds = any(
-        policy.when == "rounds" and math.isinf(policy.end) for policy in resolved.quarantines
-    )
-    if endless_rounds and has_lifelong_cases(resolved.model):
-        raise InputError(
-            f"The cases of {resolved.model!r} never recover, so rounds of quarantine would never "
-            "end with t_max=inf. Give the scenario a finite t_max."
-        )
-    return scenario
+    model, network = scenario.model, scenario.network
+    if has_plain_functions(model):
+        fault = "has a rate that is a plain function of time"
+    elif recurs(model):
+        fault = "may never end"
+    elif not has_lifelong_cases(model, network if isinstance(network, Network) else None):
+        return scenario
+    elif reopens(model):
+        fault = "may never end"
+    elif any(p.when == "rounds" and math.isinf(p.end) for p in resolved.quarantines):
+        fault = "has cases that never recover, so rounds of quarantine would never end"
+    elif getattr(network, "period", None) and (model.transmission_delay or varies_in_time(model)):
+        fault = "has cases that never recover, so a run on the repeated list may never end"
+    else:
+        return scenario
+    raise InputError(f"{model!r} {fault}, and t_max=inf. Give the scenario a finite t_max.")

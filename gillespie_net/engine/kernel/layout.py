@@ -41,6 +41,10 @@ LAW = _record(
 )
 # A stretch of a tabulated law, from the cumulative hazard `start` on. See law_tables.py.
 PIECE = _record(start="f8", centre="f8", zoom="f8", **{f"c{power}": "f8" for power in range(8)})
+LEAST_HAZARD, MOST_HAZARD = 2.0**-64, 2.0**64
+CELL_SHIFT = 49  # a hazard's cell is its exponent and the top 3 bits of its mantissa
+FIRST_CELL = int(np.float64(LEAST_HAZARD).view(np.int64)) >> CELL_SHIFT
+CELLS = 128 * 8
 
 COMPARTMENT = _record(
     first_exit="u4",

@@ -4,8 +4,18 @@ import numpy as np
 
 from ...clocks import SAME_TIME
 from ..compiler.machine import bits_of, float_of, inline, subroutine
-from ..lowering.law_tables import CELL_SHIFT, FIRST_CELL, LEAST_HAZARD, MOST_HAZARD
-from .layout import EXPONENTIAL, FIXED, NEVER, Laws, Record, Rules
+from .layout import (
+    CELL_SHIFT,
+    EXPONENTIAL,
+    FIRST_CELL,
+    FIXED,
+    LEAST_HAZARD,
+    MOST_HAZARD,
+    NEVER,
+    Laws,
+    Record,
+    Rules,
+)
 
 _TOP_HAZARD = np.nextafter(MOST_HAZARD, 0)
 

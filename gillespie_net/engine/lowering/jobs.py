@@ -74,7 +74,7 @@ def _starting_orders(scenario: Scenario, network: Network, seed: int) -> Array:
     for index, dose in enumerate(Resolved(scenario).immunisations):
         rng = np.random.default_rng([seed, 2, index])
         if dose.time > 0:
-            nodes = dose.choose(network, rng=rng, exempt=named)
+            nodes = dose.choose(network, rng=rng, exempt=Resolved(scenario, seed).exempt_from(dose))
             orders.append(make_orders(first_tick(scenario.clock, dose.time), IMMUNISATION, nodes))
         else:
             nodes = dose.choose(network, rng=rng, exempt=taken)

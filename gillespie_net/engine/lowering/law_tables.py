@@ -14,12 +14,7 @@ from numpy.polynomial import chebyshev, polynomial
 from ..._support.checks import InputError
 from ...models import Law
 from ...models.laws import Floats, time_at
-from ..kernel.layout import PIECE, Array
-
-LEAST_HAZARD, MOST_HAZARD = 2.0**-64, 2.0**64
-CELL_SHIFT = 49  # a hazard's cell is its exponent and the top 3 bits of its mantissa
-FIRST_CELL = int(np.float64(LEAST_HAZARD).view(np.int64)) >> CELL_SHIFT
-CELLS = 128 * 8
+from ..kernel.layout import CELL_SHIFT, CELLS, FIRST_CELL, PIECE, Array
 
 _DIGITS = 1e-11
 _NEGLIGIBLE = 1e-14

@@ -15,13 +15,13 @@ from ...models import Exponential, Fixed, Law, Model
 from ...models.laws import longest_wait
 from ...models.model import IMMUNISED, all_progressions
 from ...models.structure import reachable
-from ...networks import Network
+from ...networks import Network, TemporalNetwork
 from ...networks.network import mixing_of
 from ...scenario import Scenario, initial, mappings
 from ...scenario.resolved import Resolved
 from ..kernel import layout
-from ..kernel.layout import Array, Laws, Plan, Rules
-from .law_tables import CELLS, tabulate
+from ..kernel.layout import CELLS, Array, Laws, Plan, Rules
+from .law_tables import tabulate
 from .rates import lower_rates
 
 _MOST_ROUTES = 255
@@ -37,6 +37,10 @@ class _Route(NamedTuple):
 def make_plan(scenario: Scenario, network: Network, *, steering: Quarantine | None = None) -> Plan:
     """The plan of a run. One that can be steered has `steering` as its last policy."""
     model, clock, states = scenario.model, scenario.clock, Resolved(scenario).states[:-2]
+    if isinstance(network, TemporalNetwork) or any(
+        i.old in model.infectious for i in model.infections
+    ):
+        raise NotImplementedError
     unit, routes = unit_of(clock), _routes(model)
     laws = _LawList(unit)
     rates, graph, crowd = lower_rates(scenario, network, [route.strength for route in routes])

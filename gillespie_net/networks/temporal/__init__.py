@@ -1,0 +1,1 @@
+"""Networks whose edges are on only during their spells."""
