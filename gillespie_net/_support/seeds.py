@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import InputError
+from .checks import InputError, brief
 
 Rng: TypeAlias = int | np.random.Generator | None
 
@@ -22,7 +22,8 @@ def as_seed(rng: Rng) -> int:
     whole = isinstance(rng, numbers.Integral) or (isinstance(rng, float) and rng % 1 == 0)
     if isinstance(rng, bool) or not whole or rng < 0:
         raise InputError(
-            f"rng={rng!r} cannot be used. Give None, an integer of 0 or more, or a numpy Generator."
+            f"rng={brief(rng)} cannot be used. "
+            "Give None, an integer of 0 or more, or a numpy Generator."
         )
     if rng >= 2**63:
         return as_seed(np.random.default_rng(int(rng)))

@@ -3,6 +3,8 @@
 Each command is a module here. So that `--help` is quick, they import the library only when run.
 """
 
+from typing import Any
+
 import click
 
 from .._support.version import __version__
@@ -12,11 +14,19 @@ from .commands.reproduce import reproduce
 from .commands.run import run
 from .commands.sweep import sweep
 from .commands.threshold import threshold
+from .terminal import spell_out_missing_letters
 
 __all__ = ["main"]
 
 
+class _Main(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        spell_out_missing_letters()  # before the arguments are read, as that may print the help
+        return super().main(*args, **kwargs)
+
+
 @click.group(
+    cls=_Main,
     commands=[run, info, compare, threshold, sweep, reproduce],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

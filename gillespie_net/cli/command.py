@@ -67,8 +67,6 @@ class Command(click.Command):
 
     def invoke(self, ctx: click.Context) -> None:
         flags = {name: value for name, value in ctx.params.items() if value not in (None, ())}
-        if hasattr(sys.stdout, "reconfigure"):
-            sys.stdout.reconfigure(errors="replace")
         try:
             complete = self._carry_out(flags)
         except InputError as error:
@@ -123,6 +121,11 @@ def picked(flags: Flags, *names: str) -> dict[str, Any]:
     return {name: flags[name] for name in names if name in flags}
 
 
+def is_scenario_file(flags: Flags) -> bool:
+    """Whether the command was given a scenario in place of a network."""
+    return flags.get("source", "").lower().endswith(".toml")
+
+
 def _strict(value: Any) -> Any:
     """JSON has no NaN and no infinity, so those become null."""
     if isinstance(value, Mapping):
@@ -139,7 +142,7 @@ def _strict(value: Any) -> Any:
 def _spelling_hint(message: str, flags: Flags) -> str:
     """The library's messages name Python arguments. Say how to type those that differ here."""
     spellings = {"t_max": "--t-max", "rng": "--seed"}
-    if message.startswith("Cannot read") and not flags.get("source", "").lower().endswith(".toml"):
+    if message.startswith("Cannot read") and not is_scenario_file(flags):
         from ..networks.formats.options import Options
 
         spellings |= {key: f"--read {key}=VALUE" for key in Options.__dataclass_fields__}

@@ -1,13 +1,15 @@
 """The output files of a command: checked before the work, and written after it."""
 
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from .._support.checks import InputError
 from .._support.files import atomic_write, writable
-from .command import Flags, Report, note, picked, spelled
+from .command import Flags, Report, is_scenario_file, note, picked, spelled
 
 _FILES = ("output", "csv", "summary", "events", "write_scenario", "plot")
 _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
@@ -17,18 +19,12 @@ Draw = Callable[[Any], None]
 
 
 def check_outputs(flags: Flags, network: Any = None) -> None:
-    """Refuse files that cannot be written, or that would take the place of an input or each other.
-
-    With `network`, the files that it was read from count as inputs too.
-    """
-    from ..storage.plain.network_source import source_of
+    """Refuse files that cannot be written, or that would replace an input or each other."""
     from ..storage.records import check_record_path
 
-    read = [*picked(flags, "source", "nodes").values()]
-    read += picked(source_of(network) or {}, "file", "nodes").values()
-    taken = {Path(os.path.realpath(os.path.expanduser(path))): "an input" for path in read}
+    taken = {_identity(path): "an input" for path in _inputs(flags)}
     for name, path in picked(flags, *_FILES).items():
-        if (target := writable(path)) in taken:
+        if (target := _identity(writable(path))) in taken:
             raise InputError(
                 f"{spelled(name)} {path} is also {taken[target]}. Choose another name."
             )
@@ -41,6 +37,24 @@ def check_outputs(flags: Flags, network: Any = None) -> None:
                 f"{spelled(name)} {flags[name]} does not say the format. "
                 f"End the name in {' or '.join(suffixes[:3])}."
             )
+
+
+def _inputs(flags: Flags) -> list[str]:
+    from ..storage.scenario_file import files_named_in
+
+    paths = [*picked(flags, "source", "nodes").values()]
+    options = (text.partition("=") for text in flags.get("read", ()))
+    paths += [value for key, _, value in options if key.strip() == "nodes"]
+    return paths + (files_named_in(flags["source"]) if is_scenario_file(flags) else [])
+
+
+def _identity(path: str | Path) -> Hashable:
+    """What two names of one file have in common, through links and in whichever case."""
+    path = os.path.realpath(os.path.expanduser(path))
+    with suppress(OSError):
+        if (status := os.stat(path)).st_ino:
+            return status.st_dev, status.st_ino
+    return path.casefold() if sys.platform in ("win32", "darwin") else path
 
 
 def report_of(result: Any, scenario: Any, flags: Flags, draw: Draw, **changes: Any) -> Report:
@@ -62,11 +76,26 @@ def report_of(result: Any, scenario: Any, flags: Flags, draw: Draw, **changes: A
 
 
 def write_files(flags: Flags, writers: dict[str, Callable[[str], None]]) -> None:
-    """Call the writer of each file that was asked for."""
+    """Call the writer of each file that was asked for. One that fails does not stop the others."""
+    refusals, fault = [], None
     for name, path in picked(flags, *_FILES).items():
-        if name in writers:
+        if name not in writers:
+            note(f"Left out {path}, as the work was stopped.")
+            continue
+        try:
             writers[name](path)
-        note(f"Wrote {path}" if name in writers else f"Left out {path}, as the work was stopped.")
+            note(f"Wrote {path}")
+        except InputError as error:
+            refusals.append(f"{spelled(name)} {path} was not written. {error}")
+        except Exception as error:
+            note(f"{spelled(name)} {path} was not written: {error!r}")
+            fault = fault or error
+    if fault is not None:
+        for refusal in refusals:
+            note(refusal)
+        raise fault
+    if refusals:
+        raise InputError("\n".join(refusals))
 
 
 def write_figure(draw: Draw, path: str) -> None:

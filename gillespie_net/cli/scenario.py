@@ -16,7 +16,7 @@ from ..storage.plain.descriptions import initial_from, intervention_from, model_
 from ..storage.plain.keys import inside
 from ..storage.plain.network_source import network_from_source
 from . import options, specs
-from .command import Flags, picked, refuse, spelled
+from .command import Flags, is_scenario_file, picked, refuse, spelled
 
 _READER = ("weight", "layer", "directed", "nodes", "read")
 _CLOCK = ("dt", "continuous", "rule", "mapping")
@@ -30,11 +30,6 @@ _POLICIES = {
 _STAGES = {"sigma": "SEIR", "latent_period": "SEIR", "omega": "SIRS", "immune_period": "SIRS"}
 MODEL_PARAMETERS = [str(o.name) for o in options.without(options.MODEL, "model", "parameter")]
 _LAWS = [option.name for option in options.MODEL if option.metavar == options.LAW]
-
-
-def is_scenario_file(flags: Flags) -> bool:
-    """Whether the command was given a scenario in place of a network."""
-    return flags.get("source", "").lower().endswith(".toml")
 
 
 def scenario_of(flags: Flags) -> Scenario:

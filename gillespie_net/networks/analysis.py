@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError, chance, count, one_of
+from .._support.frozen import in_order
 from .._support.seeds import Rng, as_generator, as_seed, run_seeds
 from .generators import watts_strogatz
 from .graph.paths import mean_path
@@ -108,7 +109,7 @@ def robustness(
 
 def _removals(removal: Any) -> list[str]:
     several = isinstance(removal, Iterable) and not isinstance(removal, str)
-    kinds = (list(removal) if several else []) or [removal]
+    kinds = (list(in_order(removal)) if several else []) or [removal]
     return [one_of("removal", kind, ("random", "degree", "betweenness")) for kind in kinds]
 
 
@@ -131,7 +132,9 @@ def _largest_left(flat: Network, scores: NDArray[Any] | None, seed: int) -> NDAr
 
 
 def _chances(name: str, values: Any) -> NDArray[np.float64]:
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+    listed = (
+        in_order(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+    )
     return np.array([chance(name, value) for value in listed or [values]])
 
 

@@ -25,12 +25,12 @@ from .._support.version import __version__
 from .plain.keys import Table, check_version
 from .plain.values import ARRAY_KINDS, pack, unpacker
 
-VERSION = 1
+VERSION = 2
 _FORMAT = "gillespie-net"
 _NOT_OURS = "It is not a file of saved results. Give one that .save(path) or --output wrote."
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError),
-    *(TypeError, ValueError, AttributeError, LookupError, OverflowError),
+    *(TypeError, ValueError, AttributeError, LookupError, ArithmeticError),
 )
 
 

@@ -18,7 +18,14 @@ from .digest import digest
 from .plain.descriptions import scenario_data, scenario_from
 from .plain.keys import Table, check_keys, check_version, inside
 from .plain.network_data import write_network
-from .plain.network_source import edge_table, network_from_source, relative_to, source_of
+from .plain.network_source import (
+    absolute_from,
+    edge_table,
+    network_from_source,
+    paths_in,
+    relative_to,
+    source_of,
+)
 
 VERSION = 1
 _TOP_VALUES = ("version", "initial", "t_max")
@@ -66,6 +73,15 @@ def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
         write_network(scenario.network, file.with_name(source["saved"]))
     with atomic_write(path) as draft:
         draft.write_bytes(content)
+
+
+def files_named_in(path: str | os.PathLike[str]) -> list[str]:
+    """The files that a scenario file reads. Its faults are left for `read_scenario` to report."""
+    file = as_path(path)
+    with suppress(InputError), inside(""):
+        source = absolute_from(toml_text.parse(_read(file))["network"], file.parent.resolve())
+        return [source[key] for key in paths_in(source)]
+    return []
 
 
 def _read(file: Path) -> bytes:

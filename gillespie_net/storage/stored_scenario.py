@@ -18,6 +18,7 @@ from .container import damage_reported
 from .plain import descriptions as described
 from .plain.keys import Table, inside
 from .plain.laws import lost_in
+from .plain.names import as_in_version_1
 from .plain.network_data import network_data, network_from
 from .plain.network_source import absolute_from, network_from_source, relative_to, source_of
 from .plain.values import pack
@@ -173,5 +174,5 @@ def _attribute_digest(network: Network, key: str) -> str | None:
     """This is stored, so the way it is computed is part of the format."""
     if key not in network.attributes:
         return None
-    values = pack(network.attributes[key].tolist(), [])
+    values = pack(as_in_version_1(network.attributes[key].tolist()), [])
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()

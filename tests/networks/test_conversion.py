@@ -113,3 +113,26 @@ def test_graphs_without_edges_or_nodes():
 def test_bad_input(convert, message):
     with pytest.raises(InputError, match=message):
         convert()
+
+
+@pytest.mark.parametrize("directed", [None, False])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("change", [abs, lambda matrix: abs(np.linalg.inv(matrix))])
+def test_a_matrix_that_is_symmetric_but_for_rounding(directed, dtype, change):
+    samples = np.random.default_rng(1).normal(size=(30, 200))
+    matrix = change(np.corrcoef(samples, dtype=dtype))
+    assert (matrix != matrix.T).any()
+    net = Network.from_scipy(matrix, weight=True, directed=directed)
+    assert not net.directed
+    np.testing.assert_allclose(net.weights, matrix[np.triu_indices(30, 1)], rtol=1e-3)
+
+
+def test_a_slight_but_real_asymmetry_keeps_its_direction():
+    assert Network.from_scipy([[0, 1], [1 + 1e-7, 0]], weight=True).directed
+    assert Network.from_scipy([[0, 1e-20], [2e-20, 0]], weight=True).directed
+
+
+def test_a_tie_listed_both_ways_counts_once_despite_rounding():
+    net = Network.from_edges([(0, 1), (1, 0), (1, 2), (2, 1)], weights=[0.1 + 0.2, 0.3, 1, 2])
+    assert net.weights == pytest.approx([0.3, 3])
+    assert (net.to_scipy() != net.to_scipy().T).nnz == 0

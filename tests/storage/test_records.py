@@ -215,8 +215,8 @@ def test_a_law_without_a_name_costs_a_run_only_its_replay(file):
 
 
 def test_a_newer_version_is_refused(file):
-    header = json.dumps({"format": "gillespie-net", "version": 2})
-    with pytest.raises(gn.InputError, match=r"version 2 .* newer .* Upgrade"):
+    header = json.dumps({"format": "gillespie-net", "version": 3})
+    with pytest.raises(gn.InputError, match=r"version 3 .* newer .* Upgrade"):
         read_record(rewritten(file, {"header.json": header, "content.json": "?"}))
 
 

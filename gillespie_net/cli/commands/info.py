@@ -40,7 +40,6 @@ def info(flags: Flags) -> Report:
 
     check_outputs(flags)
     network = network_of(flags)
-    check_outputs(flags, network)
     remarks = []
     if not isinstance(network, networks.Network):
         network = network(0)

@@ -39,5 +39,4 @@ def run(flags: Flags) -> Report:
         refuse(flags, ["events"], "is for a single run. Add --runs 1.")
     check_outputs(flags)
     scenario = with_clock(scenario_of(flags), flags, several=both)
-    check_outputs(flags, scenario.network)
     return (both_clocks if both else one_clock)(scenario, flags)

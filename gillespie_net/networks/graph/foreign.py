@@ -131,15 +131,18 @@ def read_matrix(graph: Any, weight: bool, directed: bool | None) -> dict[str, An
         )
     check_size(graph.shape[0], getattr(graph, "nnz", 0) / 2)
     weight = flag("weight", weight)
+    directed = None if directed is None else flag("directed", directed)
     matrix = sparse.csr_array(graph, dtype=np.float64, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if np.isnan(matrix.data).any():
         raise InputError("The matrix holds NaN. Give 0 where there is no edge.")
+    if not directed and graph.dtype.kind == "f" and _nearly_symmetric(matrix, graph.dtype):
+        matrix = matrix.maximum(matrix.T)
     if not weight:
         matrix.data[:] = 1
     symmetric = (matrix != matrix.T).nnz == 0
-    directed = not symmetric if directed is None else flag("directed", directed)
+    directed = not symmetric if directed is None else directed
     entries = sparse.triu(matrix) if symmetric and not directed else matrix.tocoo()
     return {
         "edges": np.column_stack([entries.row, entries.col]),
@@ -147,6 +150,17 @@ def read_matrix(graph: Any, weight: bool, directed: bool | None) -> dict[str, An
         "weights": entries.data if weight else None,
         "directed": directed,
     }
+
+
+def _nearly_symmetric(matrix: Any, dtype: np.dtype) -> bool:
+    """Whether only rounding sets the two halves apart, as in a matrix of correlations."""
+    if matrix.nnz == 0 or np.isinf(matrix.data).any():
+        return False
+    last_digit = max(float(np.finfo(dtype).eps), 2.0**-52)
+    size = abs(matrix)
+    beyond = abs(matrix - matrix.T) - max(1e-9, 8 * last_digit) * size.maximum(size.T)
+    # An entry that came from cancellation, as in an inverse, is as rough as the largest one.
+    return bool(beyond.max() <= 8 * last_digit * size.max())
 
 
 def bare_igraph(n: int, edges: NDArray[Any], *, directed: bool = False) -> Any:

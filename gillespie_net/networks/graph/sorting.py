@@ -13,6 +13,8 @@ Ids = NDArray[np.int32]
 Offsets = NDArray[np.int64]
 Listings = NDArray[np.uint32]
 
+_SAME_WEIGHT = 1e-6  # wide enough for the rounding of single precision
+
 
 @compiled
 def group_by_head(
@@ -67,12 +69,13 @@ def merge_repeats(
             if len(layers):
                 layers[kept] = layers[first]
             if len(weights):
+                one, other = weights[first], weights[arc - 1]
                 mirrored = (
                     arc == first + 2
                     and listings[first] % 2 != listings[first + 1] % 2
-                    and weights[first] == weights[first + 1]
+                    and abs(one - other) <= _SAME_WEIGHT * max(one, other)
                 )
-                weights[kept] = weights[first]
+                weights[kept] = max(one, other) if mirrored else one
                 for repeat in range(first + 1, first + 1 if mirrored else arc):
                     weights[kept] += weights[repeat]
             kept += 1

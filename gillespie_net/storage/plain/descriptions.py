@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import models
 from ..._support.checks import InputError
+from ..._support.frozen import in_order
 from ...clocks import Clock, Continuous, Discrete
 from ...interventions import Distancing, Immunisation, Intervention, Quarantine, quarantine
 from ...models import Infection, Law, Model, Progression
@@ -150,7 +151,7 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, list | tuple | range | set):
-        return [_plain(item) for item in value]
+        return [_plain(item) for item in in_order(value)]
     return Lost(f"the function {getattr(value, '__name__', value)}") if callable(value) else value
 
 

@@ -1,23 +1,31 @@
 """A whole network as plain data and arrays, for those that no file or generator can make again."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..._support.checks import InputError
+from ..._support.checks import InputError, brief
 from ...networks import Network
 from ...networks.graph.arcs import build_arcs, check_size
 from ...networks.graph.columns import edge_array, real_column
 from ...networks.network import Mixing, layer_codes_of, mixing_of
 from ..container import damage_reported, read_container, write_container
 from .keys import Table, inside
+from .names import comes_back
 from .tables import objects
 
 
 def network_data(network: Network) -> Table:
     """The nodes, edges, weights, layers and node attributes."""
     names, mixing = network.names, mixing_of(network)
+    if not isinstance(names, range) and (odd := [x for x in names if not comes_back(x)]):
+        warnings.warn(
+            f"Names such as {brief(odd[0])} cannot be stored, and will come back as text. "
+            "To keep names, use text, numbers, dates, UUIDs or tuples of these.",
+            stacklevel=2,
+        )
     return {
         "nodes": network.n_nodes,
         "names": None if names == range(network.n_nodes) else list(names),

@@ -28,18 +28,24 @@ def source_of(network: Any) -> Table | None:
     options = {renamed.get(key, key): value for key, value in given.items() if value is not None}
     if function in GENERATORS:
         return {"generator": function, **options}
-    paths = [options[key] for key in _paths_in(options)]
+    paths = [options[key] for key in paths_in(options)]
     return options if paths and all(map(os.path.isfile, paths)) else None
+
+
+def paths_in(source: Table) -> list[str]:
+    """The keys that hold paths."""
+    keys = ("file", "nodes") if "file" in source else ("saved",)
+    return [key for key in keys if key in source]
 
 
 def relative_to(source: Table, folder: Path) -> Table:
     """`source` with its paths as seen from `folder`."""
-    return source | {key: _relative(source[key], folder) for key in _paths_in(source)}
+    return source | {key: _relative(source[key], folder) for key in paths_in(source)}
 
 
 def absolute_from(source: Table, folder: Path) -> Table:
     """The reverse of `relative_to`."""
-    return source | {key: _resolved(key, source[key], folder) for key in _paths_in(source)}
+    return source | {key: _resolved(key, source[key], folder) for key in paths_in(source)}
 
 
 def network_from_source(data: Any, folder: Path) -> Network | Recipe:
@@ -120,10 +126,6 @@ _MAKERS = {
     "edges": _from_edges,
     "saved": _from_saved,
 }
-
-
-def _paths_in(source: Table) -> list[str]:
-    return [key for key in ("file", "nodes") if key in source and "file" in source]
 
 
 def _resolved(key: str, path: Any, folder: Path) -> str:

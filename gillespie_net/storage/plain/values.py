@@ -12,6 +12,7 @@ from ...models import Law, Model
 from ...networks import Recipe
 from . import descriptions as described
 from .laws import Lost, law_data, law_from, lost_in
+from .names import SPELLINGS, kind_of
 
 # The kind, the class, and the functions to plain data and back.
 _DESCRIPTIONS: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
@@ -30,6 +31,7 @@ _BUILDERS: dict[str, Callable[[Any], Any]] = {
     "frozenset": frozenset,
     "dict": dict,
     "lost": Lost,
+    **{kind: spelling.read for kind, spelling in SPELLINGS.items()},
     **{kind: build for kind, (_, _, build) in _DESCRIPTIONS.items()},
 }
 
@@ -70,6 +72,8 @@ def _pack_other(value: Any, arrays: list[np.ndarray]) -> Any:
         return None
     if isinstance(value, bytes):
         return _tagged("bytes", value.hex())
+    if (kind := kind_of(value)) in SPELLINGS:
+        return _tagged(kind, pack(SPELLINGS[kind].write(value), arrays))
     if isinstance(value, Lost):
         return _tagged("lost", value.text)
     for kind, (cls, to_data, _) in _DESCRIPTIONS.items():
