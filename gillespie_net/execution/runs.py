@@ -78,6 +78,12 @@ class RunSet:
         """One measure of the finished runs."""
         return self.measures[self.done, MEASURES.index(name)]
 
+    def reasons(self) -> NDArray[np.str_]:
+        """Why each finished run's measures stop."""
+        from ..engine import STOP_REASONS
+
+        return np.array(STOP_REASONS)[self.stopped_by[self.done]]
+
     def columns(self) -> dict[str, NDArray[Any]]:
         """The finished runs, as the columns of a table."""
         measures = {name: self.measure(name) for name in MEASURES}

@@ -24,10 +24,11 @@ from ..results import MEASURES, Result
 from ..results.event_log import as_times
 from ..results.result import count_columns
 from ..scenario import Scenario
-from ..scenario.resolved import as_scenario
+from ..scenario.resolved import Resolved, as_scenario
 from . import statistics
 from .base import Findings, aligned, as_runs, warn
 from .statistics import Estimate, Floats, mean_of
+from .time_scales import end_of_record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,7 +80,8 @@ def _finish(scenario: Scenario, seed: int, done: RunSet, major: float | None, ho
         runner.fill([done.job(scenario)])
     if major is None:
         major = statistics.major_cutoff(scenario, done.n_nodes[done.done])
-    result = Ensemble(scenario, seed, done, major, count_columns(scenario))
+    end = end_of_record(Resolved(scenario, int(done.seeds[0])).network)
+    result = Ensemble(scenario, seed, done, major, count_columns(scenario), end)
     workers, executor, progress = how
     result._how = (None if executor else workers, None, progress)
     if not result.complete:
@@ -101,10 +103,17 @@ class Ensemble(Findings):
     _kind = "ensemble"
 
     def __init__(
-        self, source: Any, seed: int, runs: RunSet, major_cutoff: float, columns: list[str]
+        self,
+        source: Any,
+        seed: int,
+        runs: RunSet,
+        major_cutoff: float,
+        columns: list[str],
+        end: float,
     ) -> None:
         super().__init__(source, seed, bool(runs.done.all()))
         self._runs, self.major_cutoff, self._columns = runs, major_cutoff, columns
+        self._end_of_record = end
         self._how: tuple[Any, Any, Any] = (None, None, None)
         self._replayed: RunSet | None = None
 
@@ -126,10 +135,7 @@ class Ensemble(Findings):
     @property
     def stopped_by(self) -> pd.Series:
         """Why each run's measures stop, as in `Result.stopped_by`."""
-        from ..engine import STOP_REASONS
-
-        reasons = np.array(STOP_REASONS)[self._runs.stopped_by[self._runs.done]]
-        return self._by_run(reasons, "stopped_by")
+        return self._by_run(self._runs.reasons(), "stopped_by")
 
     @property
     def is_major(self) -> pd.Series:
@@ -297,12 +303,14 @@ class Ensemble(Findings):
 
     def _parts(self) -> dict[str, Any]:
         metadata = {"major_cutoff": self.major_cutoff, "columns": self._columns}
+        metadata["end_of_record"] = self._end_of_record
         return {"metadata": metadata, "arrays": as_arrays([self._runs])}
 
     @classmethod
     def _of_record(cls, record: Any) -> Self:
         runs, kept = RunSet.of_arrays(record.arrays), record.metadata
-        return cls(record.scenario, record.seed, runs, kept["major_cutoff"], kept["columns"])
+        about = kept["major_cutoff"], kept["columns"], kept.get("end_of_record", math.inf)
+        return cls(record.scenario, record.seed, runs, *about)
 
     def _findings(self) -> dict[str, Any]:
         majors = self._majors()
@@ -352,6 +360,7 @@ class Ensemble(Findings):
             )
         if heavy := [m for m in MEASURES if statistics.has_heavy_tail(self._runs.measure(m))]:
             caveats.append(statistics.heavy_tail_caveat(", ".join(heavy)))
+        caveats += statistics.short_record_caveats([(self._runs, self._end_of_record)])
         if cut := int((self.stopped_by == "t_max").sum()):
             caveats.append(f"t_max ended {cut:,} of the runs.")
         if lifelong := int((self.stopped_by == "last infection").sum()):

@@ -14,15 +14,17 @@ from .._support import checks
 from .._support.checks import InputError
 from ..clocks import Continuous, Discrete
 from ..interventions import Quarantine
-from ..models import Model, Progression
+from ..models import Model, Progression, Schedule
 from ..models.presets import arguments_of
-from ..networks import Network, Recipe
+from ..networks import Network, Recipe, TemporalNetwork
 from ..networks.generators import GENERATORS
 from ..networks.network import origin_of
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved
 
 Path = tuple[str, ...]
+
+_OF_TIME = ("period", "offset", "window")
 
 
 def find(scenario: Scenario, name: str) -> Path:
@@ -61,7 +63,7 @@ class Varier:
 
     def _network(self, given: Any, options: dict[Path, Any]) -> Any:
         inside = {path[1:]: value for path, value in options.items()}
-        if given is not None or not all(isinstance(x, int | float) for x in options.values()):
+        if given is not None or not all(isinstance(x, int | float | str) for x in options.values()):
             return _changed(self._scenario.network if given is None else given, inside)
         key = repr(inside)
         if key not in self._networks:
@@ -98,7 +100,11 @@ def _parts(item: Any) -> dict[str, Any]:
         return dict.fromkeys(arguments_of(item)) | dict(item.parameters)
     if isinstance(item, Network):
         origin = origin_of(item)
-        return dict(origin.options) if origin and origin.function in GENERATORS else {}
+        options = dict(origin.options) if origin and origin.function in GENERATORS else {}
+        return options | dict.fromkeys(_OF_TIME if isinstance(item, TemporalNetwork) else ())
+    if isinstance(item, Schedule):
+        given = dataclasses.asdict(item).items()
+        return {name: value for name, value in given if value is not None or name == "period"}
     if isinstance(item, Recipe):
         return item.options
     if isinstance(item, Continuous):
@@ -106,7 +112,9 @@ def _parts(item: Any) -> dict[str, Any]:
     if isinstance(item, Mapping):
         return {str(key): value for key, value in item.items()} if len(item) <= 250 else {}
     if isinstance(item, tuple):
-        described = all(dataclasses.is_dataclass(member) for member in item)
+        described = len(item) <= 250 and all(
+            dataclasses.is_dataclass(member) or isinstance(member, float) for member in item
+        )
         return {str(number): member for number, member in enumerate(item)} if described else {}
     if not dataclasses.is_dataclass(item):
         return {}
@@ -184,8 +192,8 @@ def _changed(item: Any, changes: Mapping[Path, Any]) -> Any:
 def _replaced(item: Any, new: dict[str, Any]) -> Any:
     if isinstance(item, Scenario | Model | Recipe):
         return item.replace(**new)
-    if isinstance(item, Network) and (origin := origin_of(item)):
-        return GENERATORS[origin.function](**origin.options | new)
+    if isinstance(item, Network):
+        return _network(item, new)
     if isinstance(item, Continuous | Discrete):
         return _clock(dataclasses.asdict(item) | new)
     if isinstance(item, Mapping):
@@ -201,6 +209,21 @@ def _replaced(item: Any, new: dict[str, Any]) -> Any:
         new = dict.fromkeys(("rate", "after", "chance")) | new
     given = {name: getattr(item, name) for name in inspect.signature(type(item)).parameters}
     return type(item)(**given | new)
+
+
+def _network(old: Network, new: dict[str, Any]) -> Network:
+    """The network generated again, repeated and added up. A window of 0 is the list itself."""
+    network, origin = old, origin_of(old)
+    if origin and (options := {name: x for name, x in new.items() if name not in _OF_TIME}):
+        network = GENERATORS[origin.function](**origin.options | options)
+    if not (isinstance(old, TemporalNetwork) and isinstance(network, TemporalNetwork)):
+        return network
+    period, offset = new.get("period", old.period), new.get("offset", old.offset)
+    if period or old.period:
+        network = network.repeat(period, offset)
+    elif offset:
+        raise InputError("Only a repeated list has an offset. Give it a period too.")
+    return network.aggregate(new["window"]) if new.get("window") else network
 
 
 def _clock(fields: dict[str, Any]) -> Continuous | Discrete:

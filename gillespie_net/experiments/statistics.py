@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from .._support import checks
 from .._support.checks import InputError
+from ..execution.runs import RunSet
+from ..networks import Network
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved
 
@@ -102,6 +104,24 @@ def share_of(hits: NDArray[np.bool_], confidence: float = 0.95) -> Estimate:
     return Estimate(found / n, centre - half if found else 0.0, centre + half if found < n else 1.0)
 
 
+def short_record_caveats(sets: list[tuple[RunSet, float]]) -> list[str]:
+    """A sentence if cases outlast the contacts, for sets of runs with the end of their record."""
+    shares = []
+    for runs, end in sets:
+        if math.isfinite(end) and runs.done.any():
+            lifelong = runs.reasons() == "last infection"
+            shares.append((float(np.mean(lifelong | (runs.measure("duration") > end))), end))
+    if not (short := [found for found in shares if found[0] > 0.05]):
+        return []
+    share, end = max(short)
+    where = f" at {len(short):,} of the points: up to" if len(sets) > 1 else ":"
+    return [
+        f"The record of contacts was too short{where} {share:.0%} of the runs still had a case "
+        f"when it ended, at t={end:.4g}. Outbreaks may be cut off. Play the list again, with "
+        ".repeat(period) or --period."
+    ]
+
+
 def as_major(major: Any) -> float | None:
     """A user's final size from which an outbreak is major."""
     if major is not None and checks.number("major", major) > 1:
@@ -118,19 +138,22 @@ def major_cutoff(scenario: Scenario, n_nodes: NDArray[np.int64] | int) -> float:
     it, k first cases lead to k R / (1 - R) more, which is under 10 k up to R = 0.9. A major
     outbreak passes both, or else takes half of the m, which is what counts on a tiny graph.
     """
-    n, model = int(np.median(n_nodes)), scenario.model
+    n, model, resolved = int(np.median(n_nodes)), scenario.model, Resolved(scenario)
     groups = scenario.initial
     if not isinstance(groups, Mapping):
         groups = {model.first_cases: groups}
     heads = {name: _heads(group, n) for name, group in groups.items()}
-    first = sum(count for name, count in heads.items() if name in model.infected)
-    still_open = sum(heads.get(name, 0) for name in {step.old for step in model.infections})
+    infected = set(model.infected)
+    first = sum(count for name, count in heads.items() if name in infected)
+    still_open = sum(heads.get(name, 0) for name in {x.old for x in model.infections} - infected)
     doses = [
         len(dose.nodes or ()) if dose.fraction is None else round(dose.fraction * n)
-        for dose in Resolved(scenario).immunisations
+        for dose in resolved.immunisations
         if dose.time == 0
     ]
     m = max(n - sum(heads.values()) + still_open - sum(doses), 0)
+    if isinstance(scenario.network, Network) and resolved.susceptibility is not None:
+        m = round(m * np.count_nonzero(resolved.susceptibility) / n)
     further = max(math.ceil(min(max(m ** (2 / 3), 10 * first), m / 2)), 1)
     return (first + further) / max(n, 1)
 

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BINS = 50
+_VARIED = {
+    "dt": ("Time step dt", "discrete − continuous"),
+    "window": ("Window in which contacts are added up", "added up − replayed"),
+}
 _UNITS = {
     "beta": "Rate of contacts along an edge, beta",
     "p": "Chance of a contact in a step, p",
@@ -65,7 +69,7 @@ def bias(
     relative: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
-    """The bias against the step for each mapping, with 95% intervals and the tolerance.
+    """The bias against the step or the window, with 95% intervals and the tolerance.
 
     Args:
         comparison: What `gn.compare` returned.
@@ -77,7 +81,10 @@ def bias(
     checks.one_of("measure", measure, MEASURE_NAMES)
     relative = checks.flag("relative", relative)
     table = comparison.table[comparison.table["measure"] == measure]
-    orders = comparison.summary().set_index(["mapping", "measure"])["order"]
+    orders, varied = comparison.summary(), comparison.varied
+    if varied == "window":
+        table, orders = (rows.assign(mapping="added up") for rows in (table, orders))
+    orders = orders.set_index(["mapping", "measure"])["order"]
     columns = ["relative", "relative_low", "relative_high"] if relative else ["bias", "low", "high"]
 
     ax = style.axes(ax)
@@ -87,18 +94,18 @@ def bias(
         name = mapping if math.isnan(order) else f"{mapping}, order {order:.1f}"
         look = style.look(series)
         errors = np.abs(np.nan_to_num([middle - low, high - middle], posinf=0))
-        ax.errorbar(rows["dt"], middle, errors, capsize=3, label=name, **look)
+        ax.errorbar(rows[varied], middle, errors, capsize=3, label=name, **look)
     allowed = comparison.tolerance * (100 if relative else table["continuous"].min())
     if not ax.patches and math.isfinite(allowed):
         name = f"within {100 * comparison.tolerance:.3g}%"
         ax.axhspan(-allowed, allowed, color=style.GREY, alpha=0.13, linewidth=0, label=name)
     ax.axhline(0, color=style.GREY, linewidth=0.8)
-    ax.set(xscale="log", xlabel="Time step dt")
-    steps = sorted(set(table["dt"]))
+    ax.set(xscale="log", xlabel=_VARIED[varied][0])
+    steps = sorted(set(table[varied]))
     if len(steps) <= 9:
         ax.set_xticks(steps, [f"{step:.3g}" for step in steps])
         ax.set_xticks([], minor=True)
-    difference = "bias in per cent" if relative else "discrete − continuous"
+    difference = "bias in per cent" if relative else _VARIED[varied][1]
     name = MEASURE_NAMES[measure].partition(" (")[0] if relative else MEASURE_NAMES[measure]
     ax.set_ylabel(f"{name},\n{difference}")
     style.legend(ax)

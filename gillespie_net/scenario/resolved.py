@@ -55,10 +55,7 @@ class Resolved:
         make = self.scenario.network
         if isinstance(make, Network):
             return make
-        rng = np.random.default_rng([self.seed, 1])
-        rng_parameter = inspect.signature(make).parameters.get("rng")
-        by_name = rng_parameter is not None and rng_parameter.kind != rng_parameter.POSITIONAL_ONLY
-        network = as_network(make(rng=rng) if by_name else make(rng))
+        network = draw_network(make, np.random.default_rng([self.seed, 1]))
         self.scenario._check_network(network)
         return network
 
@@ -86,6 +83,13 @@ class Resolved:
     @cached_property
     def susceptibility(self) -> Floats | None:
         return node_factors("susceptibility", self.model.susceptibility, self.network)
+
+
+def draw_network(make: Any, rng: np.random.Generator) -> Network:
+    """Call a network's function, which may take its `rng` by name or by position."""
+    parameter = inspect.signature(make).parameters.get("rng")
+    by_name = parameter is not None and parameter.kind != parameter.POSITIONAL_ONLY
+    return as_network(make(rng=rng) if by_name else make(rng))
 
 
 def as_scenario(scenario: Any) -> Scenario:

@@ -122,6 +122,44 @@ def test_too_few_runs_give_no_verdict(flu, runs):
     assert set(rows(comparison, "final_size")["within"]) == {"unclear"}
 
 
+@pytest.fixture(scope="module")
+def hidden_core():
+    """Large outbreaks happen only in a dense core, in which one first case in 200 lies."""
+    core = gn.networks.erdos_renyi(1000, mean_degree=20, rng=1).edges
+    net = gn.Network.from_edges(np.concatenate([core, np.arange(1000, 200_000).reshape(-1, 2)]))
+    return gn.Scenario(net, gn.SIR(beta=0.055, gamma=1))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_step_is_not_called_safe_while_large_outbreaks_went_unseen(hidden_core, seed):
+    comparison = gn.compare(hidden_core, dt=0.5, rng=seed)
+    assert rows(comparison, "final_size")["within"].item() == "unclear"
+    assert comparison.largest_dt == {"hazard": None}
+    assert "too few" in comparison.verdict
+    assert not np.isinf(comparison.table["relative_low"]).any()
+
+
+def test_the_advice_is_kept_in_the_file(hidden_core, tmp_path):
+    gn.compare(hidden_core, dt=0.5, runs=50, rng=1).save(tmp_path / "core.gnz")
+    assert "Large outbreaks are possible" in gn.load(tmp_path / "core.gnz").verdict
+
+
+def test_safe_steps_are_still_called_safe(hidden_core, flu):
+    out_of_reach = hidden_core.replace(initial=[5000])
+    below_threshold = flu.replace(model=gn.SIR(beta=0.03, gamma=1))
+    for scenario, dt in ((out_of_reach, 0.5), (below_threshold, 0.05), (hidden_core, 1e-5)):
+        runs = 20_000 if scenario is hidden_core else 2000
+        found = gn.compare(scenario, dt=dt, runs=runs, tolerance=0.1, rng=1)
+        assert found.largest_dt == {"hazard": dt}
+
+
+def test_a_bias_on_a_mean_of_zero_has_a_finite_lower_end():
+    stepped = np.tile(np.arange(100)[:, None] % 2, 6).astype(float)
+    found = bias.paired(np.zeros((100, 6)), stepped, "quarantine_time", 1)
+    assert 5 < found.estimate.relative_low < found.estimate.relative_high == math.inf
+    assert found.within(0.05) == "no"
+
+
 def test_the_node_rule_has_no_common_limit(flu):
     scenario = flu.replace(initial=10, clock=gn.Discrete(0.08, rule="node"))
     with pytest.warns(ExperimentWarning) as caught:

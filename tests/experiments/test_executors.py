@@ -1,5 +1,6 @@
 """One seed gives one table, whoever does the work."""
 
+import itertools
 import multiprocessing
 import os
 import pickle
@@ -13,6 +14,7 @@ import pytest
 import gillespie_net as gn
 from gillespie_net.execution import executors, remote
 from gillespie_net.execution.scheduling import Job, Runner
+from gillespie_net.experiments import ExperimentWarning
 
 distributed = pytest.importorskip("distributed")
 
@@ -33,17 +35,21 @@ def pool():
         yield executor
 
 
-@pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    cluster = distributed.LocalCluster(
-        n_workers=2,
+def local_cluster(folder, **options):
+    return distributed.LocalCluster(
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         # The scheduler has a status port even without a dashboard. Let it take a free one.
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=str(tmp_path_factory.mktemp("dask")),
+        local_directory=str(folder),
+        **options,
     )
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    cluster = local_cluster(tmp_path_factory.mktemp("dask"), n_workers=2)
     with cluster, distributed.Client(cluster, set_as_default=False) as connected:
         yield connected
 
@@ -165,6 +171,46 @@ def test_a_dask_worker_dies_midway(large, client, tmp_path):
     survived = gn.ensemble(large.replace(network=network), runs=300, rng=1, executor=client)
     assert grave.exists()
     assert survived.table.equals(expected.table)
+
+
+def test_a_broken_pool_leaves_the_finished_runs_and_a_way_on(flu):
+    net, drawn, parent = flu.network, [], os.getpid()
+
+    def network(rng):
+        drawn.append(rng.random())
+        if len(drawn) > 30 and os.getpid() != parent:
+            os._exit(1)
+        return net
+
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as doomed:
+        with pytest.warns(ExperimentWarning, match="workers were lost.*resume"):
+            part = gn.ensemble(flu.replace(network=network), runs=99, rng=1, executor=doomed)
+        with pytest.raises(gn.InputError, match="workers were lost.*new pool"):
+            gn.compare(flu, executor=doomed)
+    assert 0 < len(part) <= 30
+    assert part.resume().table.equals(gn.ensemble(flu, runs=99, rng=1).table)
+
+
+def test_a_sweep_outlives_its_scheduler(flu, tmp_path, monkeypatch):
+    def sweep(**how):
+        return gn.sweep(flu, beta=np.linspace(0, 1, 20), runs=5, rng=1, **how)
+
+    submit, calls = executors.Cluster.submit, itertools.count()
+    with (
+        local_cluster(tmp_path, n_workers=1, processes=False) as cluster,
+        distributed.Client(cluster, set_as_default=False, timeout=1) as doomed,
+    ):
+
+        def submit_and_crash(*arguments):
+            if next(calls) == 6:
+                cluster.sync(cluster.scheduler.close)
+            return submit(*arguments)
+
+        monkeypatch.setattr(executors.Cluster, "submit", submit_and_crash)
+        with pytest.warns(ExperimentWarning, match="workers were lost.*goes on from there"):
+            part = sweep(executor=doomed, output=tmp_path / "sweep.gnz")
+    assert 0 < part.runs < 100
+    assert sweep(output=tmp_path / "sweep.gnz").table.equals(sweep().table)
 
 
 def test_a_worker_that_joins_later_asks_for_the_network(large, client, monkeypatch):

@@ -5,7 +5,7 @@ from typing import Any
 from ..._support.checks import one_of
 from .. import options as options
 from .. import specs
-from ..command import Flags, Report, picked
+from ..command import Flags, Report, picked, refuse
 from ..execution import execution
 from ..options import option
 from ..outputs import check_outputs, panels, report_of
@@ -29,6 +29,14 @@ from ..outputs import check_outputs, panels, report_of
     ),
     options.RULE,
     option(
+        "Clock",
+        "--window",
+        "LENGTH,...",
+        "In place of steps: windows in which to add up the contacts of a list that is replayed. "
+        "One --dt then sets the clock of all runs.",
+        multiple=True,
+    ),
+    option(
         "Verdict",
         "--tolerance",
         "SHARE",
@@ -46,10 +54,10 @@ from ..outputs import check_outputs, panels, report_of
     options.runs("200 for each clock"),
     *options.EXECUTION,
     options.MAJOR,
-    *options.outputs(plot="the bias against the step", rows="mapping, step and measure"),
+    *options.outputs(plot="the bias against the step or window", rows="mapping, step and measure"),
 )
 def compare(flags: Flags) -> Report:
-    """Measure what a time step does to the result.
+    """Measure what a time step, or adding up contacts, does to the result.
 
     It runs the scenario in continuous time and at each step, on the same seeds, and gives the bias
     of each measure and the largest step that is within the tolerance.
@@ -57,9 +65,10 @@ def compare(flags: Flags) -> Report:
     \b
       gillespie-net compare contacts.csv --beta 0.3 --gamma 1 --initial 10 --dt 1,0.5,0.1
       gillespie-net compare scenario.toml --mapping hazard,matched --plot bias.png
+      gillespie-net compare times.csv --replay --period 5 --beta 9 --gamma 1 --window 0.1,1,5
     """
     from ... import experiments, plot
-    from ..scenario import parsed, scenario_of
+    from ..scenario import parsed, scenario_of, with_clock
 
     def listed(name: str) -> list[Any]:
         return [x for text in flags.get(name, ()) for x in parsed(name, text, specs.values)]
@@ -70,15 +79,17 @@ def compare(flags: Flags) -> Report:
     check_outputs(flags)
     scenario = scenario_of(flags)
     check_outputs(flags, scenario.network)
+    varied = {"dt": listed("dt") or None, "mappings": listed("mapping") or None}
+    varied |= picked(flags, "rule")
+    if "window" in flags:
+        clock = {name: values for name in ("dt", "mapping") if (values := listed(name))}
+        several = [name for name, values in clock.items() if len(values) > 1]
+        refuse(flags, several, "takes one value beside --window. Compare one thing at a time.")
+        scenario = with_clock(scenario, {**flags, **{name: x[0] for name, x in clock.items()}})
+        varied = {"window": listed("window")}
     with execution(flags) as arguments:
-        result = experiments.compare(
-            scenario,
-            dt=listed("dt") or None,
-            mappings=listed("mapping") or None,
-            measures=measures,
-            **picked(flags, "rule", "tolerance", "major"),
-            **arguments,
-        )
+        options_given = picked(flags, "tolerance", "major") | varied | arguments
+        result = experiments.compare(scenario, measures=measures, **options_given)
 
     def draw(figure: Any) -> None:
         for measure, ax in zip(measures, panels(figure, len(measures)), strict=True):

@@ -44,11 +44,15 @@ class Bias(NamedTuple):
 
 
 class Paired(NamedTuple):
-    """A bias, each run's influence on it, and the number of runs that it rests on."""
+    """A bias, each run's influence on it, and the number of runs that it rests on.
+
+    `unseen` says that its interval allows for outbreaks that are larger than any among the runs.
+    """
 
     estimate: Bias
     influence: Floats
     runs: int
+    unseen: bool = False
 
     def within(self, tolerance: float) -> str:
         """Whether the whole interval is inside the relative tolerance, or outside, or neither."""
@@ -67,8 +71,13 @@ class Order(NamedTuple):
     order_high: float = math.nan
 
 
-def paired(continuous: Floats, discrete: Floats, measure: str, cutoff: float) -> Paired:
-    """The bias of `measure`, from two tables of measures whose rows share their seeds."""
+def paired(
+    continuous: Floats, discrete: Floats, measure: str, cutoff: float, unseen: float = 0.0
+) -> Paired:
+    """The bias of `measure`, from two tables of measures whose rows share their seeds.
+
+    `unseen` is by how much a pair may differ in an outbreak of a kind that did not come up.
+    """
     exact, stepped = _sample(continuous, measure, cutoff), _sample(discrete, measure, cutoff)
     runs = min(len(exact.values), len(stepped.values))
     bias, influence = stepped.mean - exact.mean, stepped.influence - exact.influence
@@ -77,7 +86,7 @@ def paired(continuous: Floats, discrete: Floats, measure: str, cutoff: float) ->
     # At a small step most pairs agree, and a rare one differs by as much as a whole outbreak. So
     # that the error is not 0 when no such pair came up, it is at least that of two of them.
     reach = 1.0 if measure == "major_probability" else np.ptp([*exact.values, *stepped.values])
-    least = math.sqrt(2) * float(reach) / runs
+    least = math.sqrt(2) * max(float(reach), unseen) / runs
     se = max(_error(influence), least)
     low, high = (bias + margin for margin in margins(influence, se, runs))
     if exact.mean > 0:
@@ -85,9 +94,13 @@ def paired(continuous: Floats, discrete: Floats, measure: str, cutoff: float) ->
         on_ratio = (influence - relative * exact.influence) / exact.mean
         down, up = margins(on_ratio, max(_error(on_ratio), least / exact.mean), runs)
         shares = [relative, max(relative + down, -1.0), relative + up]
+    elif high > 0:
+        # The true continuous mean need not be 0: twice the least error is about its upper limit.
+        shares = [math.inf if bias else 0.0, max(low / (2 * (least or se)), -1.0), math.inf]
     else:
-        shares = [math.copysign(math.inf, x) if x else 0.0 for x in (bias, low, high)]
-    return Paired(Bias(exact.mean, stepped.mean, bias, low, high, se, *shares), influence, runs)
+        shares = [0.0, 0.0, 0.0]
+    estimate = Bias(exact.mean, stepped.mean, bias, low, high, se, *shares)
+    return Paired(estimate, influence, runs, bool(unseen > reach))
 
 
 def order(steps: list[float], biases: list[Paired]) -> Order:

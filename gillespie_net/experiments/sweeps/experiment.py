@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
@@ -19,6 +20,7 @@ from ..._support.seeds import Rng, as_seed, run_seeds
 from ...execution.executors import ExecutorLike
 from ...execution.runs import RunSet, as_arrays
 from ...execution.scheduling import Job, Runner
+from ...models import Schedule
 from ...networks import Network, Recipe
 from ...results import MEASURES, Result
 from ...results.result import count_columns
@@ -29,6 +31,7 @@ from ..base import Findings, Path, aligned, as_runs, restored, warn
 from ..ensembles import Ensemble
 from ..parameters import Varier, maker
 from ..statistics import Estimate, mean_of
+from ..time_scales import end_of_record
 from . import grid
 from .checkpoints import Checkpoints
 from .grid import Point
@@ -36,9 +39,10 @@ from .grid import Point
 if TYPE_CHECKING:
     import pandas as pd
 
-# Past this size in all, counted in edges and eight to a node, a sweep's networks are not kept but
-# made again when their turn comes.
+# Past this size in all, counted in edges, two to a spell and eight to a node, a sweep's networks
+# are not kept but made again when their turn comes.
 _MOST_KEPT = 100_000_000
+_STORABLE = Recipe | Schedule
 _MOST_POINTS_SHOWN = 40
 _MOST_POINTS_CHECKED = 32
 
@@ -192,7 +196,8 @@ class Sweep(Findings):
             source: Any = _Unavailable()
         else:
             source = self._scenario_at(number)
-        return Ensemble(source, self.seed, runs, kept["cutoffs"][number], kept["columns"][number])
+        about = (kept[name][number] for name in ("cutoffs", "columns", "ends"))
+        return Ensemble(source, self.seed, runs, *about)
 
     def _scenario_at(self, number: int) -> Scenario:
         if number in self._scenarios:
@@ -213,9 +218,9 @@ class Sweep(Findings):
         """A sweep with no runs yet, each of whose scenarios has been made and described."""
         from ... import storage
 
-        plan: dict[str, Any] = {"digests": [], "cutoffs": [], "columns": []}
+        plan: dict[str, Any] = {"digests": [], "cutoffs": [], "columns": [], "ends": []}
         plan["replayable"] = isinstance(given, Scenario) and not any(
-            isinstance(value, Network) or (callable(value) and not isinstance(value, Recipe))
+            isinstance(value, Network) or (callable(value) and not isinstance(value, _STORABLE))
             for point in points
             for value in point.values.values()
         )
@@ -233,9 +238,11 @@ class Sweep(Findings):
             rest = [getattr(scenario, field.name) for field in fields(scenario)[1:]]
             plan["digests"].append(storage.digest(described[network], function, rest))
             plan["cutoffs"].append(cutoff if major is None else major)
+            plan["ends"].append(end_of_record(network))
             plan["columns"].append(count_columns(scenario))
             if function is None:
-                sizes[f"{id(network)} {described[network]}"] = network.n_edges + 8 * network.n_nodes
+                size = network.n_edges + 8 * network.n_nodes + 2 * getattr(network, "n_spells", 0)
+                sizes[f"{id(network)} {described[network]}"] = size
             if number == 0 or sum(sizes.values()) <= _MOST_KEPT:
                 result._scenarios[number] = scenario
             else:
@@ -297,7 +304,8 @@ class Sweep(Findings):
     def _of_record(cls, record: Any) -> Self:
         points = [Point(*point) for point in record.metadata["points"]]
         sets = [RunSet.of_arrays(record.arrays, number) for number in range(len(points))]
-        return cls(record.scenario, record.seed, sets, points, record.metadata["plan"])
+        plan = {"ends": [math.inf] * len(points), **record.metadata["plan"]}
+        return cls(record.scenario, record.seed, sets, points, plan)
 
     def _findings(self) -> dict[str, Any]:
         each = len(self._sets[0].seeds)
@@ -324,7 +332,8 @@ class Sweep(Findings):
         """What to keep in mind when reading the summary, a sentence each."""
         heavy = sum(statistics.has_heavy_tail(runs.measure("final_size")) for runs in self._sets)
         where = f"final_size at {heavy:,} of the points (see heavy_tail in the summary)"
-        return [statistics.heavy_tail_caveat(where)] if heavy else []
+        short = statistics.short_record_caveats([*zip(self._sets, self._kept["ends"], strict=True)])
+        return [statistics.heavy_tail_caveat(where), *short] if heavy else short
 
 
 class _Unavailable:

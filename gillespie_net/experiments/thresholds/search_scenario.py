@@ -49,7 +49,7 @@ def from_one_case(given: Scenario, horizon: float | None, seed: int) -> tuple[Sc
     if horizon is not None:
         horizon = checks.number("horizon", horizon, positive=True)
     elif recurs(model):
-        horizon = _PERIODS_TO_HORIZON * time_infected(model)
+        horizon = _PERIODS_TO_HORIZON * time_infected(Resolved(given, seed))
     if horizon is not None:
         notes.append(
             f"An outbreak's size is the nodes ever infected by the horizon, t={horizon:g}."

@@ -43,7 +43,7 @@ class Strength:
         self._strongest = max(self._given.values()) if isinstance(self._given, Mapping) else 1.0
         if self._strongest == 0:
             raise InputError(f"{self._argument} is 0 in all layers. Give their relative strengths.")
-        self.period, self.time_scale = infectious_period(model), time_infected(model)
+        self.period, self.time_scale = infectious_period(model), time_infected(Resolved(scenario))
         infectiousness = max(model.infectious.values())
         self._factor = infectiousness * max(step.susceptibility for step in model.infections)
         self.most = min(
