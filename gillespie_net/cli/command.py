@@ -147,6 +147,7 @@ def _spelling_hint(message: str, flags: Flags) -> str:
 
         spellings |= {key: f"--read {key}=VALUE" for key in Options.__dataclass_fields__}
         spellings |= {key: spelled(key) for key in ("weight", "layer", "directed", "nodes")}
+        spellings |= {key: spelled(key) for key in ("tick", "unit", "resolution")}
     named = dict.fromkeys(re.findall(r"\b(\w+)=", message))
     hints = [f"{key}= is {spellings[key]}" for key in named if key in spellings]
     return f"\nOn the command line, {' and '.join(hints)}." if hints else ""

@@ -8,6 +8,7 @@ from .._support.checks import InputError
 from ..clocks import Clock, Continuous, Discrete
 from ..experiments import Ensemble, Estimate, ensemble, sweep
 from ..experiments.base import aligned
+from ..networks import TemporalNetwork
 from ..scenario import Scenario
 from ..storage.plain.descriptions import clock_data
 from . import options
@@ -108,7 +109,10 @@ def _common_bins(ensembles: list[Ensemble]) -> list[float]:
 def _heading(scenario: Scenario) -> str:
     network, policies = scenario.network, len(scenario.interventions)
     where = f"{network.n_nodes:,} nodes" if hasattr(network, "n_nodes") else f"a fresh {network!r}"
-    if getattr(network, "n_edges", 0):
+    if isinstance(network, TemporalNetwork):
+        where += f" and {network.n_spells:,} spells"
+        where += f", repeated every {network.period:g}" if network.period else ""
+    elif getattr(network, "n_edges", 0):
         where += f" and {network.n_edges:,} edges"
     control = f", with {policies} intervention{'s' * (policies > 1)}" if policies else ""
     model = repr(scenario.model)
@@ -128,5 +132,6 @@ def _setting(scenario: Scenario) -> dict[str, Any]:
     return {
         "nodes": getattr(network, "n_nodes", None),
         "edges": getattr(network, "n_edges", None),
+        **({"spells": network.n_spells} if isinstance(network, TemporalNetwork) else {}),
         "clock": clock_data(clock) | vars(clock),
     }

@@ -62,7 +62,8 @@ NETWORK = [
         "--generate",
         "NAME:KEY=VALUE,...",
         "In place of a file: barabasi_albert:n=10000,m=3 or erdos_renyi:n=,mean_degree= or "
-        "watts_strogatz:n=,k=,p= or households:n=,size=,mean_degree= or well_mixed:n=. "
+        "watts_strogatz:n=,k=,p= or households:n=,size=,mean_degree= or well_mixed:n= or "
+        "activity_driven:n=,steps=,m=. "
         "Add seed= for another network than that of seed=0.",
     ),
     option("Network", "--fresh", None, "Generate a new network for each run."),
@@ -78,11 +79,36 @@ NETWORK = [
         "Any other option of the reader, such as header=false. Can be repeated.",
         multiple=True,
     ),
+    *(
+        option("Contacts in time", *words)
+        for words in (
+            (
+                "--replay",
+                None,
+                "Replay the file's contacts at their times, and do not add them up.",
+            ),
+            ("--tick", "TIME", "What 1 stands for in the file's times, such as 1s or 20min."),
+            ("--unit", "TIME", "The model's unit of time, such as 1D or 1h."),
+            (
+                "--resolution",
+                "LENGTH",
+                "How long a row lasts, in the file's units; 0 is an instant.",
+            ),
+            ("--period", "TIME", "Play the list again after this time, in the model's unit."),
+            ("--offset", "TIME|random", "How far into the repeated list a run starts."),
+        )
+    ),
 ]
 
 MODEL = [
     option("Model", "--model", "NAME", "SIR (default), SI, SIS, SIRS, SEIR, SEIRS, SEIQJRD, ..."),
-    option("Model", "--beta", "RATE", "Contacts per edge; by layer: household=0.4,global=0.1."),
+    option(
+        "Model",
+        "--beta",
+        "RATE",
+        "Contacts per edge; by layer: household=0.4,global=0.1. Any rate can be a schedule: "
+        "steps:times=[0,5],values=[0.4,0],period=7 or seasonal:mean=,amplitude=,period=,peak=.",
+    ),
     option("Model", "--gamma", "RATE", "Recovery."),
     option("Model", "--sigma", "RATE", "The end of the latent stage."),
     option("Model", "--omega", "RATE", "Loss of immunity."),
@@ -97,6 +123,7 @@ MODEL = [
     option("Model", "--latent-period", LAW, "In place of --sigma."),
     option("Model", "--immune-period", LAW, "In place of --omega."),
     option("Model", "--transmission-delay", LAW, "In place of --beta."),
+    option("Model", "--recovery", "ATTRIBUTE", "A node attribute that multiplies recovery."),
     option("Model", "--p", "CHANCE", "Makes the model per step: a contact on an edge in a step."),
     option("Model", "--q", "CHANCE", "Recovery in a step."),
     option("Model", "--steps", "N", "In place of --q: the infectious period in steps."),
@@ -133,7 +160,7 @@ POLICIES = [
     for name, metavar, help in (
         ("--isolate", "KEY=VALUE,...", "Quarantine cases: delay=1,duration=3,probability=0.8."),
         ("--household", "KEY=VALUE,...", "Cases and their households: delay=1,duration=3."),
-        ("--trace", "KEY=VALUE,...", "Cases and contacts: delay=1,duration=3,probability=0.4."),
+        ("--trace", "KEY=VALUE,...", "Cases and contacts: duration=3,probability=0.4,lookback=2."),
         ("--ring", "KEY=VALUE,...", "A ring two hops from the cases: duration=10,leak=0.1."),
         (
             "--immunise",
@@ -141,7 +168,7 @@ POLICIES = [
             "random:0.2 or by_degree:0.1,accuracy=0.8,time=5; also by_betweenness, by_score, "
             "acquaintance, random_walk.",
         ),
-        ("--distancing", "FACTOR,...", "Fewer contacts: 0.5,start=2,end=9,layer=global."),
+        ("--distancing", "FACTOR,...", "A factor on contacts: 0.5,start=2,end=9,layer=global."),
     )
 ]
 

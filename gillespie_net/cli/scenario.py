@@ -18,7 +18,8 @@ from ..storage.plain.network_source import network_from_source
 from . import options, specs
 from .command import Flags, is_scenario_file, picked, refuse, spelled
 
-_READER = ("weight", "layer", "directed", "nodes", "read")
+_TIMES = ("tick", "unit", "resolution")
+_READER = ("weight", "layer", "directed", "nodes", "read", *_TIMES)
 _CLOCK = ("dt", "continuous", "rule", "mapping")
 # The key of the value that may stand alone at the start of each policy's option.
 _POLICIES = {
@@ -64,14 +65,22 @@ def network_of(flags: Flags) -> Any:
             f"{flags['source']} holds saved results, which `gillespie-net info` shows. "
             "Give a network file or a scenario.toml."
         )
+    playing = {k: parsed(k, x, _time) for k, x in picked(flags, "period", "offset").items()}
     if "source" in flags:
         refuse(flags, ["fresh"], "needs --generate: a file holds one network.")
-        table = {"file": flags["source"], **_reader_options(flags)}
-        return network_from_source(table | picked(flags, "layers_by"), Path())
+        if "replay" not in flags:
+            refuse(flags, [*_TIMES, *playing], "is for contacts in time. Add --replay.")
+        if "period" not in flags:
+            refuse(flags, ["offset"], "is for a list that repeats. Add --period.")
+        table = {"file": flags["source"], **_reader_options(flags), **playing}
+        return network_from_source(table | picked(flags, "replay", "layers_by"), Path())
     refuse(flags, _READER, "is for a network file, and --generate reads none. Leave it out.")
     with inside(f"--generate {flags['generate']}:"):
         name, options = specs.named(flags["generate"])
-        table = {**options, "generator": name, **picked(flags, "fresh", "layers_by")}
+        refuse(flags, options.keys() & playing.keys(), "is given there too. Give it once.")
+        if name.lower().replace("-", "_") != "activity_driven":
+            refuse(flags, ["replay", *playing], "is for contacts in time, and these have none.")
+        table = {**options, **playing, "generator": name, **picked(flags, "fresh", "layers_by")}
         return network_from_source(table, Path())
 
 
@@ -88,6 +97,12 @@ def parsed(name: str, text: str, parse: Callable[[str], Any]) -> Any:
     """`parse(text)`, with the option in front of any error."""
     with inside(f"{spelled(name)} {text}:"):
         return parse(text)
+
+
+def _time(text: str) -> Any:
+    if isinstance(time := specs.number_or_table(text), str) and time != "random":
+        raise InputError("Give a plain number, in the model's unit of time.")
+    return time
 
 
 def _from_file(flags: Flags) -> Scenario:
@@ -116,7 +131,7 @@ def _reader_options(flags: Flags) -> dict[str, Any]:
             if key not in known:
                 raise unknown("option of the reader", key, known)
     refuse(flags, texts.keys() & set(_READER), "is given with --read too. Give it once.")
-    texts |= picked(flags, "weight", "layer", "nodes")
+    texts |= picked(flags, "weight", "layer", "nodes", *_TIMES)
     options = {key: _reader_value(key, text) for key, text in texts.items()}
     return options | picked(flags, "directed")
 
@@ -125,6 +140,8 @@ def _reader_value(key: str, text: str) -> Any:
     """Columns and marks stay text, since the reader knows best what a name such as 2019 means."""
     if key == "node_columns":
         return specs.items(text.strip("[]"))
+    if key == "resolution":
+        return specs.value(text)
     words = {"true": True, "false": False, "tab": "\t", "\\t": "\t", "space": " "}
     is_word = text.lower() in ("true", "false") or key == "separator"
     return words.get(text.lower(), text) if is_word else text
@@ -149,7 +166,7 @@ def _model(flags: Flags, layers: Any) -> Model:
     elif name.upper() != "SEIQJRD":  # whose q is an infectiousness
         refuse(flags, ["q", "steps"], "is for a model per step. Use --p, or use --gamma for it.")
     table = {
-        key: parsed(key, text, specs.law if _is_law(key) else specs.number_or_table)
+        key: parsed(key, text, specs.law if _is_law(key) else specs.rate)
         for key, text in texts.items()
     }
     with inside("In the model:"):

@@ -12,11 +12,15 @@ from .._support.limits import check_limit
 _NAMED = re.compile(r"\s*([A-Za-z][\w.-]*)\s*(?::(.*)|\((.*)\)\s*)?", re.DOTALL)
 _INTEGER = re.compile(r"[+-]?(0|[1-9](_?[0-9]){0,30})")
 _WORDS = {"true": True, "false": False}
+_SCHEDULES = {
+    "steps": ("times", "values", "period"),
+    "seasonal": ("mean", "amplitude", "period", "peak"),
+}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 def value(text: str) -> Any:
-    """A number, true or false, `[a, list]`, `{a=table}`, a `law(...)`, or else text."""
+    """A number, true or false, `[a, list]`, `{a=table}`, a `law(...)`, `steps(...)` or text."""
     text = text.strip()
     if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
         return text[1:-1]
@@ -25,7 +29,7 @@ def value(text: str) -> Any:
     if text.startswith("{") and text.endswith("}"):
         return table(text[1:-1])
     if (call := _NAMED.fullmatch(text)) and call[3] is not None:
-        return law(text)
+        return schedule(text) or law(text)
     if _INTEGER.fullmatch(text):
         return int(text)
     if re.fullmatch("0[0-9]+", text):  # a name, such as 007
@@ -43,14 +47,27 @@ def number_or_table(text: str) -> Any:
     return table(text) if "=" in text and not text.startswith("{") else value(text)
 
 
-def table(text: str, first: str | None = None) -> dict[str, Any]:
-    """`key=value,...`. The first value may stand alone if `first` names its key."""
+def rate(text: str) -> Any:
+    """A number or a schedule, or these by layer."""
+    return schedule(text) or number_or_table(text)
+
+
+def schedule(text: str) -> dict[str, Any] | None:
+    """`steps:times=[0,5],values=[0.4,0]` or `seasonal(0.3,0.2,365)`. None if it is neither."""
+    match = _NAMED.fullmatch(text)
+    if not match or match[1].lower() not in _SCHEDULES or not (given := match[2] or match[3]):
+        return None
+    return {**table(given, *_SCHEDULES[match[1].lower()]), "schedule": match[1]}
+
+
+def table(text: str, *first: str | None) -> dict[str, Any]:
+    """`key=value,...`. The first values may stand alone if `first` names their keys."""
     found: dict[str, Any] = {}
     for number, item in enumerate(items(text)):
         if re.match(r"[^=(\[{]+=", item):
             key, given = pair(item)
-        elif number == 0 and first:
-            key, given = first, item
+        elif number < len(first) and first[number]:
+            key, given = str(first[number]), item
         else:
             raise InputError(f"{item!r} has no key. Write KEY=VALUE, with commas between pairs.")
         if key in found:

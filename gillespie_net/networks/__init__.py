@@ -7,6 +7,7 @@ from .degrees import PowerLaw, degree_distribution, power_law
 from .description import Description, describe
 from .export import write_graphml
 from .generators import (
+    activity_driven,
     annealed,
     barabasi_albert,
     configuration,
@@ -30,6 +31,7 @@ __all__ = [
     "ReadReport",
     "Recipe",
     "TemporalNetwork",
+    "activity_driven",
     "annealed",
     "as_network",
     "barabasi_albert",

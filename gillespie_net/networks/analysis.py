@@ -12,7 +12,7 @@ from .._support.seeds import Rng, as_generator, as_seed, run_seeds
 from .generators import watts_strogatz
 from .graph.paths import mean_path
 from .graph.structure import as_igraph, betweenness, flattened
-from .network import Network, as_network, need_edges
+from .network import Network, NetworkLike, as_network, need_static
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +60,7 @@ def _small_world(n: int, k: int, p: float, seed: int) -> tuple[float, Any]:
 
 
 def robustness(
-    network: Any,
+    network: NetworkLike,
     *,
     removal: str | Iterable[str] = ("random", "degree"),
     fractions: Iterable[float] | None = None,
@@ -74,7 +74,7 @@ def robustness(
     the direction of edges. A run gives all fractions at once, in near-linear time.
 
     Args:
-        network: The network.
+        network: The network. Of a temporal one, give `.aggregate()`.
         removal: One or more of `"random"`, `"degree"` and `"betweenness"`.
         fractions: The shares of nodes to remove. By default 0 to 1 in steps of 0.01.
         runs: The number of orders of removal to average over.
@@ -88,7 +88,7 @@ def robustness(
     import pandas as pd
 
     network = as_network(network)
-    need_edges(network, "robustness")
+    need_static(network, "robustness")
     if network.n_nodes == 0:
         raise InputError("The network has no nodes to remove. Give one with at least one node.")
     kinds = _removals(removal)

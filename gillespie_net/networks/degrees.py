@@ -1,12 +1,12 @@
 """The degree distribution, and the power law that fits its tail best."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import count
-from .network import as_network
+from .network import NetworkLike, as_network
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,8 +33,8 @@ class PowerLaw(NamedTuple):
     distance: float
 
 
-def degree_distribution(network: Any) -> "pd.DataFrame":
-    """A row for each degree that occurs.
+def degree_distribution(network: NetworkLike) -> "pd.DataFrame":
+    """A row for each degree that occurs. In a temporal network, that counts all whom a node meets.
 
     Returns:
         A table of `degree`, the number of `nodes` that have it, their `share` of all nodes, and
@@ -47,7 +47,7 @@ def degree_distribution(network: Any) -> "pd.DataFrame":
     return pd.DataFrame({"degree": degrees, "nodes": nodes, **shares})
 
 
-def power_law(network: Any, *, min_degree: int | None = None) -> PowerLaw | None:
+def power_law(network: NetworkLike, *, min_degree: int | None = None) -> PowerLaw | None:
     """Fit a discrete power law to the tail of the degrees, by maximum likelihood.
 
     A fit does not show that the degrees follow a power law. A small tail or a steep exponent

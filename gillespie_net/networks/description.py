@@ -9,7 +9,8 @@ from .._support.seeds import Rng, as_generator
 from .degrees import PowerLaw, power_law
 from .graph.paths import components, mean_path
 from .graph.structure import as_igraph, flattened
-from .network import Network, as_network
+from .network import Network, NetworkLike, as_network
+from .temporal.network import TemporalNetwork
 
 
 class Description(dict[str, Any]):
@@ -23,6 +24,7 @@ class Description(dict[str, Any]):
         directed (bool): Whether edges have a direction.
         weighted (bool): Whether they have weights. No statistic here uses them.
         layers (dict): The number of edges in each layer.
+        spells (int): Of a temporal network only, like its `span`, `resolution` and `period`.
         attributes (list): The names of the node attributes.
         components (int): The number of components, whatever the direction of the edges.
         largest_component (int): The number of nodes in the largest.
@@ -52,12 +54,13 @@ class Description(dict[str, Any]):
         return "\n".join(f"{name:<{width}}  {text}" for name, text in rows.items())
 
 
-def describe(network: Any, *, path_samples: int | None = None, rng: Rng = 0) -> Description:
+def describe(network: NetworkLike, *, path_samples: int | None = None, rng: Rng = 0) -> Description:
     """Size, components, degree moments, clustering, assortativity, path length and a power law.
 
     Clustering and assortativity are those of the plain graph, without direction, layers or
     weights. Paths follow the direction of the edges. For a well-mixed or annealed population there
-    are only the size and the degrees.
+    are only the size and the degrees. For a temporal network, an edge is a pair that ever meets,
+    and paths do not heed the order of contacts.
 
     Args:
         network: The network.
@@ -74,6 +77,7 @@ def describe(network: Any, *, path_samples: int | None = None, rng: Rng = 0) -> 
     fit = power_law(network)
     return Description(
         **_size(network),
+        **_times(network),
         **_components(flat if has_graph else None),
         **_degrees(network),
         **_clustering(network if has_graph else None),
@@ -98,6 +102,13 @@ def _size(network: Network) -> dict[str, Any]:
         },
         "attributes": list(network.attributes),
     }
+
+
+def _times(network: Network) -> dict[str, Any]:
+    if not isinstance(network, TemporalNetwork):
+        return {}
+    times = {key: getattr(network, key) for key in ("span", "resolution", "period")}
+    return {"spells": network.n_spells, **times}
 
 
 def _components(network: Network | None) -> dict[str, Any]:
@@ -138,7 +149,7 @@ def _rows(found: Description) -> dict[str, str]:
     """The lines of the table. One without text is left out."""
 
     def line(template: str, key: str) -> str:
-        return "" if found[key] is None else template.format_map(found)
+        return "" if found.get(key) is None else template.format_map(found)
 
     kinds = "".join(f", {kind}" for kind in ("directed", "weighted") if found[kind])
     path = "{mean_path:.4g}"
@@ -146,7 +157,12 @@ def _rows(found: Description) -> dict[str, str]:
         path += " ± {mean_path_se:.2g} (sampled from {path_samples:,} nodes)"
     return {
         "nodes": f"{found.nodes:,}",
-        "edges": f"{found.edges:,}{kinds}",
+        "spells": line("{spells:,}", "spells"),
+        "span": line("{span:.6g}", "span"),
+        "resolution": line("{resolution:.6g}", "resolution"),
+        "period": line("{period:.6g}", "period"),
+        "edges": f"{found.edges:,}{kinds}"
+        + line(" (pairs that ever meet; the rest of this table ignores the times)", "spells"),
         "layers": ", ".join(f"{layer} ({edges:,})" for layer, edges in found.layers.items()),
         "node attributes": ", ".join(found.attributes),
         "components": line("{components:,} ({isolated:,} of a single node)", "components"),

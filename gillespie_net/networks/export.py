@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._support.files import atomic_write
 from .graph.columns import is_missing
-from .network import Network, as_network, need_edges
+from .network import Network, NetworkLike, as_network, need_static
 
 # Markup, white space that a parser would change, and what XML 1.0 cannot hold in any form.
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
@@ -29,7 +29,10 @@ class _Column(NamedTuple):
 
 
 def write_graphml(
-    network: Any, path: str | os.PathLike[str], *, attributes: Mapping[str, Any] | None = None
+    network: NetworkLike,
+    path: str | os.PathLike[str],
+    *,
+    attributes: Mapping[str, Any] | None = None,
 ) -> None:
     """Write a network with its node attributes, weights and layers.
 
@@ -39,12 +42,12 @@ def write_graphml(
     only once the new one is complete.
 
     Args:
-        network: The network.
+        network: The network. Of a temporal one, give `.aggregate()`.
         path: The file to write.
         attributes: More values per node, as for `Network.with_attributes`.
     """
     network = as_network(network)
-    need_edges(network, "write_graphml")
+    need_static(network, "write_graphml")
     network = network.with_attributes(attributes)
     with atomic_write(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(_lines(network))

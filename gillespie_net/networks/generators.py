@@ -1,16 +1,18 @@
 """Random networks, and populations without a fixed graph."""
 
-import math
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError, chance, count, flag, number
 from .._support.seeds import Rng, as_seed
+from . import sampling
 from .graph.arcs import Arcs, build_arcs, check_size
-from .graph.columns import real_column
+from .graph.columns import by_number, real_column
 from .network import Mixing, Network, Origin
+from .temporal.network import TemporalNetwork
 
 # Keeps a network's random numbers apart from those of a run that is given the same seed.
 _STREAM = 0x6E6574
@@ -56,7 +58,7 @@ def erdos_renyi(n: int, *, mean_degree: float, rng: Rng = None) -> Network:
     check_size(n, n * mean_degree / 2)
     random, origin = _start("erdos_renyi", rng, n=n, mean_degree=mean_degree)
     n_edges = random.binomial(n * (n - 1) // 2, mean_degree / max(n - 1, 1))
-    arcs = build_arcs(n, *_random_pairs(n, n_edges, random))
+    arcs = build_arcs(n, *sampling.pairs(n, n_edges, random))
     return Network(_arcs=arcs, names=range(n), _origin=origin)
 
 
@@ -137,7 +139,7 @@ def households(n: int, *, size: int, mean_degree: float, rng: Rng = None) -> Net
     firsts = np.arange(0, n, size)[:, None]
     tails, heads = ((firsts + member).reshape(-1) for member in np.triu_indices(size, 1))
     at_home = np.array([tails, heads])[:, heads < n].astype(np.int32)
-    outside = _random_pairs(n, round(n * mean_degree / 2), random)
+    outside = sampling.pairs(n, round(n * mean_degree / 2), random)
     layers = np.repeat(np.array([0, 1], dtype=np.uint8), [at_home.shape[1], outside.shape[1]])
     return Network(
         _arcs=build_arcs(n, *np.hstack([at_home, outside]), layers=layers),
@@ -146,6 +148,70 @@ def households(n: int, *, size: int, mean_degree: float, rng: Rng = None) -> Net
         _attributes={"household": np.arange(n) // size},
         _origin=origin,
     )
+
+
+def activity_driven(
+    n: int,
+    *,
+    steps: int = 100,
+    m: int = 2,
+    activity: float | Iterable[float] | None = None,
+    exponent: float | None = None,
+    min_activity: float | None = None,
+    dt: float = 1.0,
+    period: float | None = None,
+    offset: float | Literal["random"] = 0.0,
+    rng: Rng = None,
+) -> TemporalNetwork:
+    """A temporal network, after Perra, Gonçalves, Pastor-Satorras and Vespignani (2012).
+
+    In each step, each node is active with a chance of its own, its activity. An active node meets
+    `m` distinct others, chosen uniformly, for the length of that step. Two nodes that choose each
+    other have one spell. The node attribute `"activity"` holds the chances.
+
+    Args:
+        n: The number of nodes.
+        steps: The number of steps.
+        m: The number of nodes that an active one meets.
+        activity: The chance in a step: one for all nodes, or one for each. By default each node's
+            is drawn with a density proportional to a^−`exponent`, from `min_activity` to 1.
+        exponent: 2.1 by default.
+        min_activity: 0.01 by default.
+        dt: The length of a step.
+        period: If given, the list repeats, as after `.repeat(period, offset)`.
+        offset: How far into a repeated list a run starts, or `"random"`.
+        rng: None, a seed or a numpy Generator.
+    """
+    n, steps, m = count("n", n, least=2), count("steps", steps, least=1), count("m", m, least=1)
+    dt = number("dt", dt, positive=True)
+    if m >= n:
+        raise InputError(f"m={m} is too many partners for n={n}. Give m below n.")
+    if period is None and offset != 0:
+        raise InputError(f"offset={offset!r} is for a list that repeats. Give a period too.")
+    check_size(n, 0)
+    shape = _activity_options(n, activity, exponent, min_activity)
+    random, origin = _start("activity_driven", rng, n=n, steps=steps, m=m, dt=dt, **shape)
+    chances = (
+        np.full(n, shape["activity"])
+        if "activity" in shape
+        else sampling.power_law(n, random, *shape.values())
+    )
+    check_size(n, chances.sum() * steps * m)
+
+    nodes, step = sampling.activations(chances, steps, random)
+    others = (nodes[:, None] + 1 + sampling.distinct(n - 1, m, len(nodes), random)) % n
+    ends = np.sort([np.repeat(nodes, m), others.ravel()], axis=0)
+    pair, step = ends[0] * n + ends[1], np.repeat(step, m)
+    order = np.lexsort((step, pair))
+    once = order[(np.diff(pair[order], prepend=-1) != 0) | (np.diff(step[order], prepend=-1) != 0)]
+    network = TemporalNetwork.from_spells(
+        ends.T[once],
+        step[once] * dt,
+        (step[once] + 1) * dt,
+        n_nodes=n,
+        attributes={"activity": chances},
+    )._replace(span=steps * dt, resolution=dt, origin=origin)
+    return network if period is None else network.repeat(period, offset)
 
 
 def well_mixed(n: int, *, density_dependent: bool = False, rng: Rng = None) -> Network:
@@ -181,7 +247,7 @@ def annealed(degrees: Any, *, rng: Rng = None) -> Network:
     return _population(len(wanted), mixing, Origin("annealed", {"degrees": wanted.tolist()}))
 
 
-_GRAPHS = barabasi_albert, configuration, erdos_renyi, households, watts_strogatz
+_GRAPHS = activity_driven, barabasi_albert, configuration, erdos_renyi, households, watts_strogatz
 GENERATORS: dict[str, Any] = {make.__name__: make for make in (annealed, *_GRAPHS, well_mixed)}
 
 
@@ -202,7 +268,7 @@ def _mean_degree(value: Any, n: int) -> float:
 
 
 def _degrees(degrees: Any) -> NDArray[np.int64]:
-    values = real_column("degrees", degrees, None, "node")
+    values = real_column("degrees", by_number(degrees), None, "node")
     if len(values) == 0:
         raise InputError("degrees is empty. Give a whole number per node.")
     whole = (values == np.floor(values)) & (values < 2**31)
@@ -214,25 +280,18 @@ def _degrees(degrees: Any) -> NDArray[np.int64]:
     return values.astype(np.int64)
 
 
-def _random_pairs(n: int, n_edges: int, random: np.random.Generator) -> NDArray[np.int32]:
-    """Distinct pairs of nodes, chosen uniformly, as a (2, n_edges) array."""
-    chosen = _subset(n * (n - 1) // 2, n_edges, random)
-    # With the nodes on a circle, pair number lap · n + i joins i to the node lap + 1 further on.
-    laps, tails = np.divmod(chosen, n)
-    return np.array([tails, (tails + laps + 1) % n], dtype=np.int32)
-
-
-def _subset(total: int, size: int, random: np.random.Generator) -> NDArray[np.int64]:
-    """`size` distinct numbers below `total`, chosen uniformly, at a cost that follows `size`.
-
-    Geometric gaps give each number its own coin. Whatever the count comes to, all sets of that
-    count are equally likely, so aim a little high and drop the surplus at random.
-    """
-    if size == 0:
-        return np.empty(0, dtype=np.int64)
-    spare = 4 * math.isqrt(size) + 4
-    while True:
-        numbers = np.cumsum(random.geometric(min((size + spare) / total, 1), size + 2 * spare)) - 1
-        found = int(np.searchsorted(numbers, total))
-        if size <= found < len(numbers):
-            return np.delete(numbers[:found], random.choice(found, found - size, replace=False))
+def _activity_options(n: int, activity: Any, exponent: Any, least: Any) -> dict[str, Any]:
+    """The checked arguments that settle the activities."""
+    if activity is None:
+        number("min_activity", least := 0.01 if least is None else least, positive=True)
+        exponent = number("exponent", 2.1 if exponent is None else exponent)
+        return {"exponent": exponent, "min_activity": chance("min_activity", least)}
+    if exponent is not None or least is not None:
+        raise InputError(
+            "exponent and min_activity draw the activities. Leave out activity, or them."
+        )
+    if not isinstance(activity, Iterable):
+        return {"activity": chance("activity", activity)}
+    chances = real_column("activity", by_number(activity), n, "node")
+    chance(f"activity[{chances.argmax()}]", chances.max())
+    return {"activity": chances.tolist()}

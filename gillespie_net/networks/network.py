@@ -28,7 +28,10 @@ class Mixing(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """The call that makes a network again: a generator or `read_network`, and its arguments."""
+    """The call that makes a network again: a generator or a reader, and its arguments.
+
+    Those of a temporal network also hold the `period`, `offset` and `window` that it was given.
+    """
 
     function: str
     options: dict[str, Any]
@@ -87,11 +90,11 @@ class Network:
             layers: The name of a layer per edge.
             directed: Whether infection passes only from the first node to the second.
             names: A distinct name per node.
-            attributes: Lists with a value per node, by name.
+            attributes: Values per node, by the attribute's name, as for `with_attributes`.
         """
-        pairs = columns.edge_array(edges)
+        pairs = columns.edge_array(edges, in_rows=weights is not None or layers is not None)
         needed = int(pairs.max()) + 1 if len(pairs) else 0
-        names = None if names is None else columns.node_names(names)
+        given_names, names = names, None if names is None else columns.node_names(names)
         if n_nodes is None:
             n_nodes = needed if names is None else len(names)
         n = count("n_nodes", n_nodes)
@@ -108,13 +111,15 @@ class Network:
             weights = columns.real_column("weights", weights, len(pairs), "edge")
         kinds, codes = ((), None) if layers is None else columns.layer_codes(layers, len(pairs))
         codes = codes if kinds else None
-        return cls(
+        nodes = cls(
             _arcs=build_arcs(n, *pairs.T, weights=weights, layers=codes, directed=directed),
             names=range(n) if names is None else names,
             directed=directed,
             layers=kinds,
-            _attributes={} if attributes is None else columns.node_attributes(attributes, n),
         )
+        if attributes is None:
+            return nodes
+        return nodes.with_attributes(lookup.beside_names(attributes, given_names, nodes._directory))
 
     @classmethod
     def from_igraph(
@@ -286,12 +291,12 @@ class Network:
 
     def to_igraph(self) -> Any:
         """An igraph graph with the node attributes, and `name`, `weight` and `layer` if any."""
-        need_edges(self, "to_igraph")
+        need_static(self, "to_igraph")
         return foreign.make_igraph(self)
 
     def to_scipy(self) -> Any:
         """The adjacency matrix as a `csr_array`: weights or ones, summed over the layers."""
-        need_edges(self, "to_scipy")
+        need_static(self, "to_scipy")
         return foreign.make_matrix(self._arcs)
 
     def __repr__(self) -> str:
@@ -423,4 +428,14 @@ def need_edges(network: Network, what: str) -> None:
         raise InputError(
             f"{what} needs a fixed graph, and a population made by {network._mixing.kind} has no "
             "edges. Use a generator such as gn.networks.configuration or erdos_renyi."
+        )
+
+
+def need_static(network: Network, what: str) -> None:
+    """Refuse all but a graph whose edges are always there."""
+    need_edges(network, what)
+    if hasattr(network, "span"):
+        raise InputError(
+            f"{what} needs a static network, and would lose the times of this temporal one. "
+            "Call .aggregate() for each pair's mean weight, or use the table .spells."
         )

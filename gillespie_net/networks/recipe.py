@@ -8,7 +8,7 @@ from typing import Any
 from .._support.checks import InputError, one_of
 from .._support.seeds import Rng
 from .generators import GENERATORS
-from .graph.columns import column, plain
+from .graph.columns import by_number, column, plain
 from .network import Network
 
 
@@ -69,5 +69,5 @@ class Recipe:
 def _fixed(key: str, value: Any) -> Any:
     """An option as a plain value that cannot change."""
     if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
-        return tuple(column(key, value, None, "node").tolist())
+        return tuple(column(key, by_number(value), None, "node").tolist())
     return plain(value)

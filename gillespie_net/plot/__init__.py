@@ -6,11 +6,14 @@ from .graphs import animate, network, transmission_tree
 from .networks import degree_distribution, rewiring, robustness
 from .style import COLOURS
 from .sweeps import heatmap, sweep
+from .temporal import activity, contacts
 
 __all__ = [
     "COLOURS",
+    "activity",
     "animate",
     "bias",
+    "contacts",
     "curves",
     "degree_distribution",
     "final_sizes",

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._support import checks
 from .._support.checks import InputError
 from ..clocks import Discrete, times_of
-from ..networks import Network, as_network
+from ..networks import Network, TemporalNetwork, as_network
 from ..results import Result
 from ..results.result import count_columns, infection_rows, last_time, log_of
 from . import style
@@ -34,7 +34,8 @@ def network(
 ) -> Axes:
     """A small network, with each node in the colour of its compartment.
 
-    A node in quarantine has a black ring. Edges along which infection has passed are dark.
+    A node in quarantine has a black ring. Edges along which infection has passed are dark. Of a
+    temporal network, the lines are all pairs that ever meet, and a note says so.
 
     Args:
         subject: A run, or a network on its own.
@@ -227,6 +228,9 @@ def _draw_graph(ax: Axes, graph: Network, places: NDArray[np.float64]) -> Any:
     for node, name in enumerate(graph.names if graph.n_nodes <= _MOST_NAMED else ()):
         shown, place = style.text(name), tuple(places[node])
         ax.annotate(shown, place, (6, 6), textcoords="offset points", fontsize="x-small")
+    if isinstance(graph, TemporalNetwork):
+        note = "Lines join the pairs that meet at some time"
+        ax.text(0.5, 0, note, transform=ax.transAxes, ha="center", va="top", fontsize="small")
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)
     ax.set_axis_off()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._support.checks import InputError, flag
-from ..networks import degrees
+from ..networks import NetworkLike, TemporalNetwork, degrees
 from . import style
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _REMOVALS = {
 
 
 def degree_distribution(
-    network: Any,
+    network: NetworkLike | pd.DataFrame,
     *,
     cumulative: bool = True,
     fit: bool = True,
@@ -42,7 +42,7 @@ def degree_distribution(
         ax: The axes to draw on. By default those of a new figure.
     """
     cumulative, fit = flag("cumulative", cumulative), flag("fit", fit)
-    table = network if hasattr(network, "columns") else degrees.degree_distribution(network)
+    table: Any = network if hasattr(network, "columns") else degrees.degree_distribution(network)
     _require(table, "degree_distribution", "degree", "nodes", "share", "at_least")
     shown = table[table["degree"] > 0]
     if shown.empty:
@@ -58,6 +58,8 @@ def degree_distribution(
     if fit:
         _draw_power_law(ax, table, colour, cumulative=cumulative)
     ax.set(xscale="log", yscale="log", xlabel="Degree k")
+    if isinstance(network, TemporalNetwork):
+        ax.set_xlabel("Degree k: the nodes met at any time")
     ax.set_ylabel(f"Share of nodes with degree {'≥' if cumulative else '='} k")
     style.legend(ax)
     return ax

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import math
 import numbers
 import types
 from collections.abc import Mapping
@@ -9,11 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from ..models import Law, Model
+from ..interventions import Quarantine
+from ..models import Law, Model, Progression, Schedule
 from ..models.laws import time_at
 from ..networks import Network
 from ..scenario import Scenario
+from .plain.descriptions import schedule_data
 from .plain.laws import Lost, law_data
+
+# Fields that descriptions have gained. Left at its default, such a field does not count, so that a
+# sweep from before it still resumes.
+_ADDED = ((Quarantine, "lookback", math.inf), (Progression, "factor", None))
 
 
 def digest(*values: Any) -> str:
@@ -55,6 +62,8 @@ def _parts(value: Any) -> Any:
     if isinstance(value, Model):
         given = {k: x.tolist() if hasattr(x, "tolist") else x for k, x in value.parameters.items()}
         return type(value).__name__, given
+    if isinstance(value, Schedule):
+        return [schedule_data(value)]
     if isinstance(value, Law) or hasattr(value, "isf"):
         return _law_parts(value)
     return _code_parts(value)
@@ -79,7 +88,7 @@ def _code_parts(value: Any) -> Any:
     if isinstance(value, types.CodeType):
         return value.co_code, value.co_consts, value.co_names
     if not isinstance(value, types.FunctionType):
-        return type(value).__qualname__, getattr(value, "__dict__", None) or _text(value)
+        return type(value).__qualname__, _state(value) or _text(value)
     code, names = value.__code__, value.__globals__
     # Of other modules' functions the name is enough; following them would take in whole libraries.
     used = {
@@ -89,6 +98,14 @@ def _code_parts(value: Any) -> Any:
     }
     closure = [cell.cell_contents for cell in value.__closure__ or ()]
     return code, value.__defaults__, value.__kwdefaults__, closure, used
+
+
+def _state(value: Any) -> dict[str, Any]:
+    state = dict(getattr(value, "__dict__", None) or {})
+    for kind, name, default in _ADDED:
+        if isinstance(value, kind) and np.ndim(state[name]) == 0 and state[name] == default:
+            del state[name]
+    return state
 
 
 def _text(value: Any) -> str:

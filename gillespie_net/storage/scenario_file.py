@@ -10,13 +10,16 @@ from typing import Any
 from .._support.checks import InputError
 from .._support.files import as_path, atomic_write, unreadable, writable
 from .._support.limits import check_limit
-from ..networks import Network
+from ..models.transitions import differs_by_node
+from ..networks import Network, TemporalNetwork
 from ..networks.network import mixing_of
 from ..scenario import Scenario
+from ..scenario.resolved import Resolved
 from . import toml_text
 from .digest import digest
 from .plain.descriptions import scenario_data, scenario_from
 from .plain.keys import Table, check_keys, check_version, inside
+from .plain.laws import is_newer_law
 from .plain.network_data import write_network
 from .plain.network_source import (
     absolute_from,
@@ -27,7 +30,7 @@ from .plain.network_source import (
     source_of,
 )
 
-VERSION = 1
+VERSION = 2
 _TOP_VALUES = ("version", "initial", "t_max")
 _TOP_TABLES = ("network", "model", "clock", "interventions")
 _MOST_LISTED = 2000  # nodes and edges; a larger network goes to a file of its own
@@ -64,7 +67,8 @@ def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     file = as_path(path)
     with inside(f"Cannot write {path}."):
         source = _network_table(scenario.network, file)
-        document = {"version": VERSION, "network": source} | scenario_data(scenario)
+        parts = scenario_data(scenario)
+        document = {"version": _version(scenario, parts, source), "network": source} | parts
         for key, default in (("t_max", math.inf), ("interventions", [])):
             if document[key] == default:
                 del document[key]
@@ -111,6 +115,35 @@ def _check_layout(document: Table) -> None:
             raise InputError(f"It has no [{name}] table. A scenario needs [network] and [model].")
 
 
+def _version(scenario: Scenario, parts: Table, source: Table) -> int:
+    """The lowest version that holds the scenario, so that an older release can read it."""
+    model = scenario.model
+    is_new = (
+        isinstance(scenario.network, TemporalNetwork)
+        or source.get("generator") == "activity_driven"
+        or "saved" in source
+        or _has_new_table(parts)
+        or any(map(differs_by_node, model.progressions))
+        or any(infection.old in model.infectious for infection in model.infections)
+        or any(window.factor > 1 for window in Resolved(scenario).distancings)
+    )
+    return VERSION if is_new else 1
+
+
+def _has_new_table(data: Any) -> bool:
+    """Whether there is a schedule, a lookback or one of scipy's newer laws."""
+    if isinstance(data, Mapping):
+        is_new = bool(data.keys() & {"schedule", "lookback"}) or is_newer_law(data)
+        return is_new or _has_new_table(list(data.values()))
+    return isinstance(data, list) and any(map(_has_new_table, data))
+
+
+def _content(network: Any) -> str:
+    """A digest that also covers what of a temporal network is not in its fingerprint."""
+    is_temporal = isinstance(network, TemporalNetwork)
+    return digest(network, network.span, network.resolution) if is_temporal else digest(network)
+
+
 def _network_table(network: Any, file: Path) -> Table:
     if source := source_of(network):
         return relative_to(source, file.parent.resolve())
@@ -120,11 +153,12 @@ def _network_table(network: Any, file: Path) -> Table:
             "scenario file cannot store. For a fresh network in each run, give a recipe such as "
             'gn.networks.Recipe("barabasi_albert", n=5000, m=3).'
         )
-    if mixing_of(network) is None and network.n_nodes + network.n_edges <= _MOST_LISTED:
+    rows = getattr(network, "n_spells", network.n_edges)
+    if mixing_of(network) is None and network.n_nodes + rows <= _MOST_LISTED:
         with suppress(InputError, ValueError):  # TOML has no way to write None, for one
             text = toml_text.unparse({"network": edge_table(network)})
             listed = toml_text.parse(text.encode())["network"]
-            if digest(network_from_source(listed, file.parent)) == digest(network):
+            if _content(network_from_source(listed, file.parent)) == _content(network):
                 return listed
     # Named by its content, so that an earlier scenario file keeps its own network.
-    return {"saved": f"{file.stem}-network-{digest(network)[:8]}.gnz"}
+    return {"saved": f"{file.stem}-network-{_content(network)[:8]}.gnz"}

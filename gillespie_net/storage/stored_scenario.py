@@ -2,15 +2,16 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from .._support.checks import InputError
 from ..clocks import Clock, Continuous, Discrete
 from ..interventions import Intervention
 from ..models import Model
-from ..networks import Network, as_network
+from ..networks import Network, NetworkLike, as_network
 from ..scenario import Scenario
 from ..scenario.initial import as_initial
 from ..scenario.resolved import Resolved
@@ -63,7 +64,7 @@ class StoredScenario:
         """The first cases."""
         return as_initial(described.initial_from(self._data["initial"]), self.model)
 
-    def load(self, network: Any = None) -> Scenario:
+    def load(self, network: NetworkLike | Callable[..., NetworkLike] | None = None) -> Scenario:
         """The scenario itself.
 
         Args:
@@ -79,7 +80,9 @@ class StoredScenario:
         if network is None:
             network = self._network()
         elif self.fingerprint is not None:
-            network = self._checked(as_network(network), "The network that was given")
+            network = self._checked(
+                as_network(cast(NetworkLike, network)), "The network that was given"
+            )
         with damage_reported():
             self._loaded = described.scenario_from(self._data, network)
         return self._loaded
@@ -167,6 +170,7 @@ def _attributes_used(scenario: Scenario) -> list[str]:
         return []
     model, doses = scenario.model, Resolved(scenario).immunisations
     keys = [model.susceptibility, model.infectiousness, *(dose.scores for dose in doses), "label"]
+    keys += [key for step in model.progressions for key in (step.factor, *step.branches.values())]
     return [key for key in keys if isinstance(key, str) and key in scenario.network.attributes]
 
 

@@ -100,11 +100,12 @@ def _inline(value: Any, key: str) -> str:
         return "[" + ", ".join(_inline(item, key) for item in value) + "]"
     value = value.item() if hasattr(value, "item") else value
     if not isinstance(value, str | int | float):
-        way_out = "Give a number, or a law of gillespie-net or of scipy.stats"
-        raise InputError(
-            f"{key} holds {value!r}, which a scenario file cannot store. "
-            f"{way_out if isinstance(value, Lost) else 'Use text or numbers'}."
-        )
+        way_out = "Use text or numbers"
+        if isinstance(value, Lost):
+            is_law = value.text.startswith("the law")
+            kind = "a law of gillespie-net or of scipy.stats" if is_law else "a gn.Schedule"
+            way_out = f"Give a number, or {kind}"
+        raise InputError(f"{key} holds {value!r}, which a scenario file cannot store. {way_out}.")
     text = tomli_w.dumps({"x": value}).removeprefix("x = ").removesuffix("\n")
     if text.isprintable() and unicodedata.is_normalized("NFC", text):
         return text

@@ -1,11 +1,12 @@
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
 from gillespie_net import InputError
-from gillespie_net.networks import Network, as_network
+from gillespie_net.networks import Network, Recipe, annealed, as_network, robustness
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
@@ -136,3 +137,42 @@ def test_a_tie_listed_both_ways_counts_once_despite_rounding():
     net = Network.from_edges([(0, 1), (1, 0), (1, 2), (2, 1)], weights=[0.1 + 0.2, 0.3, 1, 2])
     assert net.weights == pytest.approx([0.3, 3])
     assert (net.to_scipy() != net.to_scipy().T).nnz == 0
+
+
+@pytest.mark.parametrize(
+    ("names", "ages"),
+    [
+        (["a", "b", "c"], pd.Series({"c": 3, "a": 1, "b": 2})),
+        (["a", "b", "c"], {"c": 3, "a": 1, "b": 2}),
+        (None, pd.Series([3, 1, 2], index=[2, 0, 1])),
+        ([7, 5, 6], pd.Series([2, 3, 1], index=[5, 6, 7])),
+        # An index that only counts rows says nothing about nodes.
+        (["a", "b", "c"], pd.Series([1, 2, 3], index=[4, 8, 9])),
+        ([1, 2, 3], pd.Series([1, 2, 3])),
+        (pd.Series([2, 0, 1]), pd.Series([1, 2, 3])),
+    ],
+)
+def test_a_series_goes_by_its_index(names, ages):
+    net = Network.from_edges([(0, 1), (1, 2)], names=names, attributes={"age": ages})
+    assert net.attributes["age"].tolist() == [1, 2, 3]
+
+
+def test_a_series_that_could_be_meant_either_way_is_warned_of():
+    with pytest.warns(UserWarning, match="read as names of nodes"):
+        net = Network.from_edges([], names=[1, 0], attributes=pd.DataFrame({"age": [10, 20]}))
+    assert net.attributes["age"].tolist() == [20, 10]
+    with pytest.raises(InputError, match="no node 'B'"):
+        Network.from_edges([], names=["a", "b"], attributes={"age": pd.Series({"a": 1, "B": 2})})
+
+
+def test_degrees_in_a_series_go_to_their_nodes():
+    degrees = pd.Series([0, 0, 0, 1, 2, 2]).value_counts()
+    assert annealed(degrees).degrees.tolist() == [3, 1, 2]
+    assert Recipe("annealed", degrees=degrees)().degrees.tolist() == [3, 1, 2]
+
+
+def test_the_order_of_a_set_decides_nothing():
+    with pytest.raises(InputError, match="is a set"):
+        Network.from_edges({(0, 1), (1, 2)}, weights=[1, 2])
+    table = robustness(nx.path_graph(4), removal={"random", "degree", "betweenness"}, runs=1)
+    assert table["removal"].is_monotonic_increasing

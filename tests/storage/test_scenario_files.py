@@ -191,7 +191,7 @@ def test_any_usual_encoding_and_line_end(encoding, line_end, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("initial = 1", "version = 2", "version 2 .* newer .* Upgrade"),
+        ("initial = 1", "version = 3", "version 3 .* newer .* Upgrade"),
         ("initial = 1", 'version = "1"', "not a version"),
         ("initial", "intial", "Did you mean 'initial'"),
         ("initial = 1", "initial = 1.0", "not a share"),
@@ -261,3 +261,12 @@ def test_what_cannot_be_stored_is_named_and_the_old_file_stays(scenario, message
     with pytest.raises(gn.InputError, match=message):
         write_scenario(scenario, tmp_path / "s.toml")
     assert [file.read_text("utf-8") for file in tmp_path.iterdir()] == [SMALL]
+
+
+def test_digests_are_those_of_version_1():
+    """A sweep resumes only if they are, so a new field must not count while it is unused."""
+    digests = [digest(gn.Scenario(TOWN, model, t_max=5))[:6] for model in MODELS]
+    assert " ".join(digests) == (
+        "652fca a6493c 723823 0dfdeb 20b496 3b9f49 8169d1 621d20 f76b17 c55683 da067e b3266c 7589c5"
+    )
+    assert digest(INTERVENTIONS)[:12] == "682dd243778b"

@@ -7,6 +7,11 @@ from ..command import Flags, Report, picked, refuse
 from ..options import option
 from ..outputs import check_outputs, panels, write_figure, write_files
 
+_NO_THRESHOLD = (
+    "When contacts are replayed, the epidemic threshold depends on the rate of recovery.\n"
+    "`gillespie-net threshold` gives it for a --gamma."
+)
+
 
 @options.command(
     "info",
@@ -20,14 +25,15 @@ from ..outputs import check_outputs, panels, write_figure, write_files
         type=int,
     ),
     options.JSON,
-    option("Output", "--plot", "FILE", "Draw the degree distribution (.png, .pdf, .svg)."),
+    option("Output", "--plot", "FILE", "Draw the degrees, or the contacts in time (.png, .pdf)."),
     option("Output", "--csv", "FILE", "Write the degree distribution as CSV."),
 )
 def info(flags: Flags) -> Report:
     """Describe a network, and give its epidemic thresholds.
 
     It first says how the file was read, and what was dropped. For a file of saved results
-    (.gnz), it prints their report.
+    (.gnz), it prints their report. With --replay, it gives the span, the resolution and the number
+    of spells.
 
     \b
       gillespie-net info contacts.csv --weight count
@@ -47,18 +53,22 @@ def info(flags: Flags) -> Report:
     if not network.degrees.any():
         refuse(flags, ["plot"], "has no degrees to draw, as the network has no edges.")
     found = networks.describe(network, **picked(flags, "path_samples"))
-    thresholds = theory.thresholds(network, ignore_weights=True)
-    title = "Epidemic thresholds" + ", as if all weights were 1" * network.weighted
-    parts = [network.report, *remarks, found, f"{title}:\n{thresholds}"]
-    data = {
-        **found,
-        "thresholds": dict(thresholds),
-        "threshold_quantities": thresholds.quantities,
-        "report": network.report and network.report.to_dict(),
-    }
+    parts = [network.report, *remarks, found]
+    data = {**found, "thresholds": {}, "threshold_quantities": {}}
+    data["report"] = network.report and network.report.to_dict()
+    figures: list[Any] = [plot.degree_distribution]
+    if isinstance(network, networks.TemporalNetwork):
+        figures = [plot.contacts, plot.activity]
+        parts.append(_NO_THRESHOLD)
+    else:
+        thresholds = theory.thresholds(network, ignore_weights=True)
+        title = "Epidemic thresholds" + ", as if all weights were 1" * network.weighted
+        parts.append(f"{title}:\n{thresholds}")
+        data.update(thresholds=dict(thresholds), threshold_quantities=thresholds.quantities)
 
     def draw(figure: Any) -> None:
-        plot.degree_distribution(network, ax=panels(figure)[0])
+        for chart, ax in zip(figures, panels(figure, len(figures)), strict=True):
+            chart(network, ax=ax)
 
     writers = {
         "csv": lambda path: storage.write_csv(networks.degree_distribution(network), path),

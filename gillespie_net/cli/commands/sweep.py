@@ -72,14 +72,14 @@ def sweep(flags: Flags) -> Report:
 
 
 def _axis(text: str) -> Any:
-    """The values of a parameter. Laws are labelled as they were typed."""
-    from ...storage.plain.laws import law_from
+    """The values of a parameter. Laws and schedules are labelled as they were typed."""
+    from ...storage.plain.descriptions import described_by
 
     given = specs.pair(text)[1]
     values = specs.values(given)
     if not any(isinstance(value, dict | list) for value in values):
         return values
-    made = [law_from(x) if isinstance(x, dict) and "law" in x else x for x in values]
+    made = map(described_by, values)
     return dict(zip(specs.items(given), made, strict=True))
 
 

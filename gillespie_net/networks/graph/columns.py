@@ -58,6 +58,12 @@ def _narrowest(values: list[Any]) -> NDArray[Any]:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
+def by_number(values: Any) -> Any:
+    """For nodes that are numbered from 0: a Series whose index holds those numbers goes by them."""
+    is_indexed = hasattr(values, "iloc") and set(values.index) == set(range(len(values)))
+    return values.sort_index() if is_indexed else values
+
+
 def real_column(
     name: str, values: Any, length: int | None, per: str, *, negative: bool = False
 ) -> NDArray[np.float64]:
@@ -77,8 +83,12 @@ def real_column(
     return array
 
 
-def edge_array(edges: Any) -> NDArray[Any]:
-    """An (m, 2) array of node indices."""
+def edge_array(edges: Any, *, in_rows: bool = False) -> NDArray[Any]:
+    """An (m, 2) array of node indices. `in_rows`: other values go with them by position."""
+    if in_rows and isinstance(edges, set | frozenset):
+        raise InputError(
+            "edges is a set, which has no order for other values to follow. Give a list."
+        )
     try:
         listed = isinstance(edges, Iterable) and not hasattr(edges, "__array__")
         array = np.asarray(list(edges) if listed else edges)
@@ -148,8 +158,6 @@ def node_names(names: Any) -> Sequence[Any]:
 
 def node_attributes(attributes: Any, n_nodes: int) -> dict[str, NDArray[Any]]:
     """A private copy of each attribute, one value per node."""
-    if not hasattr(attributes, "items"):
-        raise InputError(f"attributes={brief(attributes)} cannot be used. Give a dict of lists.")
     return {
         str(key): column(f"The attribute {key!r}", values, n_nodes, "node").copy()
         for key, values in attributes.items()

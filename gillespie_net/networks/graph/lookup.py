@@ -1,6 +1,7 @@
 """Finding nodes by name, label or attribute."""
 
 import numbers
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.checks import InputError, unknown
+from ..._support.checks import InputError, brief, unknown
 from .columns import is_missing, plain
 
 
@@ -20,6 +21,12 @@ class Directory:
         self._labels = labels
 
     def index(self, name: Any) -> int:
+        """The index of a node that has to exist."""
+        if (found := self.find(name)) is None:
+            raise self._unknown(plain(name))
+        return found
+
+    def find(self, name: Any) -> int | None:
         """Look for an id, then for a label, then for an id written as text or as a number."""
         name = plain(name)
         if isinstance(name, bool) and not any(isinstance(own, bool) for own in self._names[:2]):
@@ -30,11 +37,7 @@ class Directory:
             raise InputError(f"{name!r} is not the name of a node. Give one name.") from None
         if found is None:
             found = self._by_label(name)
-        if found is None:
-            found = self._by_id(_respelled(name))
-        if found is None:
-            raise self._unknown(name)
-        return found
+        return self._by_id(_respelled(name)) if found is None else found
 
     def _by_id(self, name: Any) -> int | None:
         if not isinstance(self._names, range):
@@ -72,6 +75,37 @@ class Directory:
             )
         by_label = self._bearers and isinstance(name, str) and not isinstance(names[0], str)
         return unknown("node", name, self._bearers if by_label else names)
+
+
+def beside_names(attributes: Any, names: Any, nodes: Directory) -> dict[Any, Any]:
+    """Attributes that came with `names`. A Series that does not go by node loses its index."""
+    if not hasattr(attributes, "items"):
+        raise InputError(f"attributes={brief(attributes)} cannot be used. Give a dict of lists.")
+    return {
+        key: values.array if _counts_rows(key, values, names, nodes) else values
+        for key, values in attributes.items()
+    }
+
+
+def _counts_rows(key: Any, values: Any, names: Any, nodes: Directory) -> bool:
+    """Whether this is a Series whose index only numbers the rows of a table."""
+    if not hasattr(values, "iloc"):
+        return False
+    index = values.index
+    if hasattr(names, "iloc") and names.index.equals(index):  # two columns of one table
+        return True
+    if index.dtype.kind not in "iu":
+        return False
+    found, rows = [nodes.find(label) for label in index.tolist()], list(range(len(index)))
+    if index.tolist() != rows:
+        return all(node is None for node in found)
+    if None not in found and found != rows:
+        warnings.warn(
+            f"The attribute {key!r} is a Series, so its index 0, 1, ... is read as names of nodes. "
+            "If its values are in the order of names instead, give its .to_numpy().",
+            stacklevel=4,
+        )
+    return None in found
 
 
 def _respelled(name: Any) -> Any:

@@ -17,7 +17,7 @@ from ..._support.checks import InputError, flag, number
 from ..._support.seeds import Rng, as_generator
 from ..graph import columns
 from ..graph.arcs import build_arcs, check_size
-from ..network import Network, NetworkLike, as_network, layer_codes_of
+from ..network import Network, NetworkLike, Origin, as_network, layer_codes_of
 from .spells import Floats, Spells, build_spells, in_windows
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class TemporalNetwork(Network):
             names: A distinct name per node.
             attributes: Lists with a value per node, by name.
         """
-        pairs = columns.edge_array(edges)
+        pairs = columns.edge_array(edges, in_rows=True)
         m, top = len(pairs), int(pairs.max(initial=-1))
         nodes = Network.from_edges(
             [(top, top)] if m else [],
@@ -192,7 +192,9 @@ class TemporalNetwork(Network):
         if not (isinstance(offset, numbers.Real) or offset == "random"):
             raise InputError(f'offset={offset!r} cannot be used. Give a time, or "random".')
         offset = offset if offset == "random" else number("offset", offset) % period
-        return self._replace(period=max(period, self.span), offset=offset)
+        period = max(period, self.span)
+        origin = self._origin_with(period=period, offset=offset)
+        return self._replace(period=period, offset=offset, origin=origin)
 
     def aggregate(self, window: float | None = None) -> Network:
         """Give each pair its mean weight over the period or, without one, over the span.
@@ -216,7 +218,7 @@ class TemporalNetwork(Network):
                 n_spells=len(finite.start) + len(endless.start),
                 span=length,
                 resolution=None,
-                origin=None,
+                origin=self._origin_with(window=window),
             )
         weights = np.zeros(self.n_edges)
         if length == 0:  # only spells with no end: their weight in the long run
@@ -276,6 +278,15 @@ class TemporalNetwork(Network):
             f"<TemporalNetwork: {self.n_nodes:,} nodes, {spells} "
             f"over a span of {self.span:.4g}{repeats}{offset}>"
         )
+
+    def _origin_with(self, **changes: Any) -> Origin | None:
+        """An origin can say that a file was repeated and then cut into windows, but no more."""
+        origin = self._origin
+        if origin is None or "window" in origin.options:
+            return None
+        if "window" in changes and "path" not in origin.options:
+            return None
+        return origin._replace(options=origin.options | changes)
 
     def _rows(self) -> list[NDArray[Any]]:
         """The edge, start, end and weight of all spells."""

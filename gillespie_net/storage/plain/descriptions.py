@@ -11,7 +11,7 @@ from ..._support.checks import InputError
 from ..._support.frozen import in_order
 from ...clocks import Clock, Continuous, Discrete
 from ...interventions import Distancing, Immunisation, Intervention, Quarantine, quarantine
-from ...models import Infection, Law, Model, Progression
+from ...models import Infection, Law, Model, Progression, Schedule
 from ...scenario import Scenario
 from .keys import Table, as_list, as_name, as_table, call, given_fields, inside, take_choice
 from .laws import Lost, law_data, law_from
@@ -19,13 +19,14 @@ from .laws import Lost, law_data, law_from
 _PRESETS = sorted(filter(str.isupper, models.__all__), key=len)
 _MODELS: dict[str, Any] = {name: getattr(models, name) for name in _PRESETS} | {"custom": Model}
 _TRANSITIONS = {"infection": Infection, "progression": Progression}
+_SCHEDULES = {"steps": Schedule.steps, "seasonal": Schedule.seasonal}
 _CLOCKS = {"continuous": Continuous, "discrete": Discrete}
 _INTERVENTIONS = {"quarantine": Quarantine, "immunise": Immunisation, "distancing": Distancing}
 _POLICIES = {name: getattr(quarantine, name) for name in quarantine.__all__}
 
 _BY_LAYER = ("beta", "p", "contacts")
-_BY_NODE = ("susceptibility", "infectiousness", "scores")
-_BY_COMPARTMENT = ("new", "infectious")
+_BY_NODE = ("susceptibility", "infectiousness", "recovery", "factor", "scores")
+_THE_REST = {"rest": True}  # of a progression's chances; TOML has no None
 
 
 def scenario_data(scenario: Scenario) -> Table:
@@ -78,7 +79,7 @@ def model_from(data: Any, layers: Sequence[Any] = ()) -> Model:
         steps = as_list("transitions", table.get("transitions", []))
         return call(Model, options | {"transitions": _each("transition", _transition_from, steps)})
     if kind is models.SEIQJRD:
-        return call(kind, options, also=("mu", "susceptibility", "infectiousness"))
+        return call(kind, options, also=("mu", "susceptibility", "infectiousness", "recovery"))
     return kind.per_step(**options) if "p" in options else kind(**options)
 
 
@@ -116,6 +117,27 @@ def interventions_from(data: Any, layers: Sequence[Any] = ()) -> list[Interventi
     return _each("intervention", lambda table: intervention_from(table, layers), tables)
 
 
+def schedule_data(schedule: Schedule) -> Table:
+    """A schedule as a table."""
+    kind = "seasonal" if schedule.times is None else "steps"
+    return {"schedule": kind, **_plain(given_fields(schedule))}
+
+
+def schedule_from(data: Mapping[str, Any]) -> Schedule:
+    """The schedule that a table describes."""
+    table = dict(data)
+    make: Any = _SCHEDULES[take_choice(table, "schedule", _SCHEDULES, "schedule")]
+    return call(make, table)
+
+
+def described_by(value: Any) -> Any:
+    """The law or the schedule that `value` is the table of, or else `value`."""
+    for key, make in (("law", law_from), ("schedule", schedule_from)):
+        if isinstance(value, Mapping) and isinstance(value.get(key), str):
+            return make(value)
+    return value
+
+
 def _transition_from(data: Any) -> Infection | Progression:
     table = as_table(data, '{ type = "infection", old = "S", new = "I" }')
     kind = _TRANSITIONS[take_choice(table, "type", _TRANSITIONS, "transition")]
@@ -142,7 +164,12 @@ def _typed(description: Any, kinds: Mapping[str, type]) -> Table:
 def _plain(value: Any) -> Any:
     """An argument as plain data. A dict whose keys are not all text becomes a list of pairs."""
     if isinstance(value, Infection | Progression):
-        return _typed(value, _TRANSITIONS)
+        table = _typed(value, _TRANSITIONS)
+        if isinstance(new := table["new"], dict):
+            table["new"] = {to: _THE_REST if share is None else share for to, share in new.items()}
+        return table
+    if isinstance(value, Schedule):
+        return schedule_data(value)
     if isinstance(value, Law) or hasattr(value, "isf"):
         return law_data(value)
     if hasattr(value, "items"):
@@ -160,9 +187,9 @@ def _arguments(table: Table, layers: Sequence[Any]) -> Table:
 
 
 def _argument(key: str, value: Any, layers: Sequence[Any]) -> Any:
-    """The reverse of `_plain`. The key tells whether a table is a law."""
-    if key in (*_BY_LAYER, *_BY_NODE) and _is_pairs(value):
-        value = {as_name(name): number for name, number in value}
+    """The reverse of `_plain`. The key tells what a table is."""
+    if key in (*_BY_LAYER, *_BY_NODE):
+        value = _unpaired(value)
     if (key.endswith("_period") or key == "transmission_delay") and type(value) in (int, float):
         raise InputError(
             f"{key}={value} is a number, and a law is needed. "
@@ -171,19 +198,32 @@ def _argument(key: str, value: Any, layers: Sequence[Any]) -> Any:
         )
     if key == "layer":
         return _layer(value, layers)
-    if not isinstance(value, Mapping) or key in (*_BY_NODE, *_BY_COMPARTMENT):
+    if not isinstance(value, Mapping) or key in (*_BY_NODE, "infectious"):
         return value
-    if key not in _BY_LAYER:
-        with inside(f"In {key}:"):
-            return law_from(value)
-    if isinstance(value.get("law"), str):
+    if key == "new":
+        return {to: None if _is_the_rest(x) else _unpaired(x) for to, x in value.items()}
+    if key in _BY_LAYER and isinstance(value.get("law"), str):
         raise InputError(f"{key} cannot be a law. Give a number, or a table of numbers by layer.")
-    return {_layer(layer, layers): number for layer, number in value.items()}
+    with inside(f"In {key}:"):
+        if isinstance(value.get("schedule"), str):
+            return schedule_from(value)
+        if value.keys() >= {"times", "values"} or value.keys() >= {"mean", "amplitude"}:
+            raise InputError('Say what it is, with schedule = "steps" or schedule = "seasonal".')
+        if key not in _BY_LAYER:
+            return law_from(value)
+    return {_layer(layer, layers): _argument(key, x, ()) for layer, x in value.items()}
 
 
-def _is_pairs(value: Any) -> bool:
+def _is_the_rest(share: Any) -> bool:
+    return isinstance(share, Mapping) and len(share) == 1 and share.get("rest") is True
+
+
+def _unpaired(value: Any) -> Any:
+    """A list of pairs as a dict by name."""
     listed = isinstance(value, list) and len(value) > 0
-    return listed and all(isinstance(pair, list) and len(pair) == 2 for pair in value)
+    if listed and all(isinstance(pair, list) and len(pair) == 2 for pair in value):
+        return {as_name(name): number for name, number in value}
+    return value
 
 
 def _layer(name: Any, layers: Sequence[Any]) -> Any:

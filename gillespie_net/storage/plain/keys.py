@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import Field, fields
 from typing import Any
 
 from ..._support.checks import InputError, unknown
@@ -85,7 +85,11 @@ def call(function: Callable[..., Any], table: Table, also: Collection[str] = ())
 def given_fields(description: Any) -> Table:
     """The fields of a dataclass that differ from their defaults."""
     values = ((field, getattr(description, field.name)) for field in fields(description))
-    return {field.name: value for field, value in values if value != field.default}
+    return {field.name: value for field, value in values if not _is_default(value, field)}
+
+
+def _is_default(value: Any, field: Field) -> bool:
+    return not getattr(value, "ndim", 0) and value == field.default
 
 
 def as_name(value: Any) -> Any:

@@ -33,7 +33,7 @@ class Lost(Law):
             "Make the scenario again in Python, and run that with the stored seed."
         )
 
-    survival = _time_at = refuse  # type: ignore[assignment]
+    survival = _time_at = __call__ = refuse  # type: ignore[assignment]
     mean = property(refuse)  # type: ignore[assignment]
 
     def __repr__(self) -> str:
@@ -47,6 +47,13 @@ def lost_in(data: Any) -> Lost | None:
     if isinstance(data, list | tuple):
         return next(filter(None, map(lost_in, data)), None)
     return data if isinstance(data, Lost) else None
+
+
+def is_newer_law(table: Mapping[str, Any]) -> bool:
+    """Whether a table is one of scipy's newer distributions."""
+    name = table.get("law")
+    is_scipy = isinstance(name, str) and name.startswith(_SCIPY)
+    return is_scipy and str(name).removeprefix(_SCIPY) not in _scipy_families()
 
 
 def law_data(law: Any) -> Table | Lost:

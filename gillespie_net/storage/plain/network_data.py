@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import InputError, brief
-from ...networks import Network
+from ..._support.checks import InputError, brief, count, number
+from ...networks import Network, TemporalNetwork
 from ...networks.graph.arcs import build_arcs, check_size
 from ...networks.graph.columns import edge_array, real_column
 from ...networks.network import Mixing, layer_codes_of, mixing_of
+from ...networks.temporal.network import spells_of
+from ...networks.temporal.spells import Spells
 from ..container import damage_reported, read_container, write_container
 from .keys import Table, inside
 from .names import comes_back
@@ -18,7 +20,7 @@ from .tables import objects
 
 
 def network_data(network: Network) -> Table:
-    """The nodes, edges, weights, layers and node attributes."""
+    """The nodes, edges, weights, layers, node attributes and spells."""
     names, mixing = network.names, mixing_of(network)
     if not isinstance(names, range) and (odd := [x for x in names if not comes_back(x)]):
         warnings.warn(
@@ -36,6 +38,7 @@ def network_data(network: Network) -> Table:
         "edge_layers": layer_codes_of(network),
         "attributes": dict(network.attributes),
         "mixing": mixing and mixing._asdict(),
+        **({"times": _times_data(network)} if isinstance(network, TemporalNetwork) else {}),
     }
 
 
@@ -51,14 +54,20 @@ def network_from(data: Table) -> Network:
     if codes is not None and (codes.dtype != np.uint8 or codes.max(initial=0) >= len(layers)):
         raise ValueError("an edge is in no layer")
     directed = bool(data["directed"])
-    return Network(
-        _arcs=build_arcs(n, *edges.T, weights=weights, layers=codes, directed=directed),
-        names=range(n) if data["names"] is None else tuple(_per_node(data["names"], n)),
-        directed=directed,
-        layers=layers,
-        _attributes={key: _per_node(values, n) for key, values in data["attributes"].items()},
-        _mixing=data["mixing"] and _mixing(n, **data["mixing"]),
-    )
+    fields: Table = {
+        "_arcs": build_arcs(n, *edges.T, weights=weights, layers=codes, directed=directed),
+        "names": range(n) if data["names"] is None else tuple(_per_node(data["names"], n)),
+        "directed": directed,
+        "layers": layers,
+        "_attributes": {key: _per_node(values, n) for key, values in data["attributes"].items()},
+        "_mixing": data["mixing"] and _mixing(n, **data["mixing"]),
+    }
+    network = Network(**fields)
+    if "times" not in data:
+        return network
+    if weights is not None or data["mixing"] or not np.array_equal(network.edges, edges):
+        raise ValueError("the spells do not fit the edges")
+    return _with_times(fields, len(edges), **data["times"])
 
 
 def write_network(network: Network, path: Path) -> None:
@@ -73,6 +82,49 @@ def read_saved_network(path: Path) -> Network:
         if header["kind"] != "network":
             raise InputError(f"It holds a saved {header['kind']}, not a network.")
         return network_from(content)
+
+
+def _times_data(network: TemporalNetwork) -> Table:
+    finite, endless = (spells._asdict() for spells in spells_of(network))
+    keys = ("n_spells", "span", "resolution", "period", "offset")
+    return {"finite": finite, "endless": endless, **{key: getattr(network, key) for key in keys}}
+
+
+def _with_times(
+    fields: Table,
+    n_edges: int,
+    finite: Table,
+    endless: Table,
+    period: Any,
+    offset: Any,
+    **sizes: Any,
+) -> TemporalNetwork:
+    span, resolution = number("span", sizes["span"]), sizes["resolution"]
+    network = TemporalNetwork(
+        **fields,
+        _finite=_spells(n_edges, span * (1 + 1e-9), **finite),
+        _endless=_spells(n_edges, np.inf, **endless),
+        n_spells=count("n_spells", sizes["n_spells"]),
+        span=span,
+        resolution=None if resolution is None else number("resolution", resolution),
+    )
+    return network if period is None else network.repeat(period, offset)
+
+
+def _spells(
+    n_edges: int, latest: float, offsets: Any, start: Any, end: Any, weights: Any
+) -> Spells:
+    start, end = real_column("start", start, None, "spell"), np.asarray(end, np.float64)
+    bounds = np.asarray(offsets, np.int64)
+    if bounds.shape != (n_edges + 1,) or (bounds[0], bounds[-1]) != (0, len(start)):
+        raise ValueError("the spells do not fit the edges")
+    if weights is not None:
+        weights = real_column("weights", weights, len(start), "spell")
+    is_next = np.diff(np.repeat(np.arange(n_edges), np.diff(bounds))) == 0
+    is_proper = end.shape == start.shape and ((start <= end) & (end <= latest)).all()
+    if not is_proper or (is_next & (start[1:] < end[:-1])).any():
+        raise ValueError("the times of the spells are out of order")
+    return Spells(bounds.astype(np.uint32), start, end, weights)
 
 
 def _per_node(values: Any, n: int) -> np.ndarray:

@@ -8,9 +8,10 @@ import numpy as np
 
 from ... import networks
 from ..._support.checks import InputError, count, flag, unknown
-from ...networks import Network, Recipe
+from ...networks import Network, Recipe, TemporalNetwork
 from ...networks.generators import GENERATORS
 from ...networks.network import layer_codes_of, origin_of
+from ...networks.temporal.network import spells_of
 from .keys import Table, as_list, as_name, as_table, check_keys, take_choice
 from .network_data import read_saved_network
 
@@ -28,6 +29,8 @@ def source_of(network: Any) -> Table | None:
     options = {renamed.get(key, key): value for key, value in given.items() if value is not None}
     if function in GENERATORS:
         return {"generator": function, **options}
+    if function == "read_contacts":
+        options = {"file": options["file"], "replay": True} | options
     paths = [options[key] for key in paths_in(options)]
     return options if paths and all(map(os.path.isfile, paths)) else None
 
@@ -58,7 +61,12 @@ def network_from_source(data: Any, folder: Path) -> Network | Recipe:
                 raise unknown("key", key, _SOURCES)
         raise InputError("Give exactly one of the keys 'file', 'generator' and 'edges'.")
     attribute = table.pop("layers_by", None)
+    # A generator repeats its own list, so that a fresh network in each run can repeat too.
+    keys = ["window"] if "generator" in table else ["period", "offset", "window"]
+    playing = {key: table.pop(key) for key in keys if key in table}
     network = _MAKERS[given[0]](table, folder)
+    if playing:
+        network = _played(network, **playing)
     if attribute is None:
         return network
     if isinstance(network, Recipe):
@@ -67,23 +75,49 @@ def network_from_source(data: Any, folder: Path) -> Network | Recipe:
 
 
 def edge_table(network: Network) -> Table:
-    """A small network with its edges listed by name."""
-    names, codes = network.names, layer_codes_of(network)
+    """A small network with its edges, or its spells, listed by name."""
+    names, codes, layers = network.names, layer_codes_of(network), network.edge_layers
+    edge, columns = np.arange(network.n_edges), {"weights": network.weights}
+    if isinstance(network, TemporalNetwork):
+        parts = [(s.edges(), s.start, s.end, s.full_weights()) for s in spells_of(network)]
+        edge, start, end, weights = map(np.concatenate, zip(*parts, strict=True))
+        columns = {"start": start, "end": end, "weights": weights if (weights != 1).any() else None}
+    columns["layers"] = None if layers is None else layers[edge]
     # Layers are numbered in the order in which they first appear.
-    order = slice(None) if codes is None else np.argsort(codes, kind="stable")
+    order = slice(None) if codes is None else np.argsort(codes[edge], kind="stable")
     table: Table = {"directed": True} if network.directed else {}
     table["nodes"] = len(names) if names == range(len(names)) else list(names)
-    table["edges"] = [[names[tail], names[head]] for tail, head in network.edges[order].tolist()]
-    for key, values in (("weights", network.weights), ("layers", network.edge_layers)):
-        if values is not None:
-            table[key] = values[order].tolist()
+    table["edges"] = [[names[i], names[j]] for i, j in network.edges[edge[order]].tolist()]
+    table |= {key: values[order].tolist() for key, values in columns.items() if values is not None}
+    if isinstance(network, TemporalNetwork) and network.period is not None:
+        table |= {"period": network.period, "offset": network.offset}
     if network.attributes:
         table["attributes"] = {key: values.tolist() for key, values in network.attributes.items()}
     return table
 
 
+def _played(network: Any, period: Any = None, offset: Any = None, window: Any = None) -> Network:
+    """The network repeated, and then added up in windows."""
+    if isinstance(network, Recipe):
+        raise InputError("window needs one fixed network. Leave out fresh.")
+    if not isinstance(network, TemporalNetwork):
+        raise InputError(
+            "period, offset and window are for a temporal network, and this one is static. "
+            "To keep the times of a contact list, add replay = true."
+        )
+    if period is not None:
+        network = network.repeat(period, 0 if offset is None else offset)
+    elif offset is not None:
+        raise InputError(f"offset={offset!r} is for a list that repeats. Give a period too.")
+    return network if window is None else network.aggregate(window)
+
+
 def _from_file(table: Table, folder: Path) -> Network:
     options = absolute_from(table, folder)
+    if flag("replay", options.pop("replay", False)):
+        return networks.read_contacts(options.pop("file"), **options)
+    for key in sorted(options.keys() & {"tick", "unit", "resolution"}):
+        raise InputError(f"{key} is for contacts that are replayed in time. Add replay = true.")
     return networks.read_network(options.pop("file"), **options)
 
 
@@ -106,7 +140,14 @@ def _from_generator(table: Table, folder: Path) -> Network | Recipe:
 
 
 def _from_edges(table: Table, folder: Path) -> Network:
-    check_keys(table, ["edges", "nodes", "weights", "layers", "directed", "attributes"])
+    times = [key for key in ("start", "end") if key in table]
+    check_keys(
+        table, ["edges", "nodes", "weights", "layers", "directed", "attributes", "start", "end"]
+    )
+    if len(times) == 1:
+        raise InputError(
+            f"A spell has a start and an end, and there is only {times[0]}. Give both."
+        )
     pairs = [as_name(pair) for pair in as_list("edges", table.pop("edges"))]
     for pair in pairs:
         if not isinstance(pair, tuple) or len(pair) != 2:
@@ -117,7 +158,8 @@ def _from_edges(table: Table, folder: Path) -> Network:
     nodes = table.pop("nodes", list(dict.fromkeys(ends)))
     names = range(nodes) if type(nodes) is int else as_name(as_list("nodes", nodes))
     indices = Network.from_edges([], names=names).indices(ends).reshape(-1, 2)
-    return Network.from_edges(indices, names=names, **table)
+    make: Any = TemporalNetwork.from_spells if times else Network.from_edges
+    return make(indices, names=names, **table)
 
 
 _MAKERS = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...clocks import Clock
 from ...interventions import Intervention
-from ...models import Law, Model
+from ...models import Law, Model, Schedule
 from ...networks import Recipe
 from . import descriptions as described
 from .laws import Lost, law_data, law_from, lost_in
@@ -18,6 +18,7 @@ from .names import SPELLINGS, kind_of
 _DESCRIPTIONS: dict[str, tuple[Any, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "law": (Law, law_data, law_from),
     "model": (Model, described.model_data, described.model_from),
+    "schedule": (Schedule, described.schedule_data, described.schedule_from),
     "clock": (Clock, described.clock_data, described.clock_from),
     "intervention": (Intervention, described.intervention_data, described.intervention_from),
     "recipe": (Recipe, lambda x: {"generator": x.generator, **x.options}, lambda x: Recipe(**x)),
