@@ -20,6 +20,10 @@ _VARIED = {
     "dt": ("Time step dt", "discrete − continuous"),
     "window": ("Window in which contacts are added up", "added up − replayed"),
 }
+_SIGNS = {
+    "variability": "Variability of outbreak size (sd / mean)",
+    "bend": "Bend of the distribution of outbreak sizes\n(0 for a power law)",
+}
 _UNITS = {
     "beta": "Rate of contacts along an edge, beta",
     "p": "Chance of a contact in a step, p",
@@ -115,7 +119,8 @@ def bias(
 def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
     """The variability of outbreak sizes, whose peak is the threshold, and the analytic thresholds.
 
-    The bars are one standard error, and the band is the threshold's 95% interval.
+    The bars are one standard error, and the band is the threshold's 95% interval. On a
+    low-dimensional network it shows the bend of the sizes' distribution, and shades the zone.
 
     Args:
         estimate: What `gn.estimate_threshold` returned.
@@ -126,12 +131,13 @@ def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
     require(estimate, ThresholdEstimate, "threshold", "gn.estimate_threshold")
     table, name = estimate.table, estimate.parameter
     ax = style.axes(ax)
+    shown = "bend" if "bend" in table else "variability"
     for fitted, rows in table.groupby("fitted"):
         look: style.Look = {
             "color": "black" if fitted else "#aaaaaa",
             "fmt": "o-" if fitted else "o",
         }
-        heights = rows["variability"], rows["variability_se"]
+        heights = rows[shown], rows[f"{shown}_se"]
         ax.errorbar(rows[name], *heights, markersize=3.5, linewidth=1, **look)
     if not math.isnan(estimate.threshold):
         ax.axvspan(estimate.low, estimate.high, color=style.GREY, alpha=0.25, linewidth=0)
@@ -140,12 +146,15 @@ def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
         if math.isfinite(value):
             look = {"color": style.colour(number), "linestyle": style.DASHES[number]}
             ax.axvline(value, label=f"{source} {value:.3g}", **look)
-    ax.set(xscale="log", xlabel=_UNITS[name], ylim=(0, None))
+    ax.set(xscale="log", xlabel=_UNITS[name], ylabel=_SIGNS[shown])
+    if shown == "variability":
+        ax.set_ylim(0, None)
+    elif math.isfinite(sum(estimate.zone)):
+        ax.axvspan(*estimate.zone, color=style.GREY, alpha=0.1, linewidth=0, label="blurred zone")
     left, right = ax.get_xlim()
     marks = (1, 2, 3, 5, 7) if right < 50 * left else (1, 2, 5) if right < 1000 * left else (1,)
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=marks if right > 10 * left else "all"))
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-    ax.set_ylabel("Variability of outbreak size (sd / mean)")
     style.legend(ax, frameon=True, edgecolor="none")
     return ax

@@ -16,6 +16,7 @@ from gillespie_net.execution import executors, remote
 from gillespie_net.execution.scheduling import Job, Runner
 from gillespie_net.experiments import ExperimentWarning
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 pytestmark = pytest.mark.filterwarnings("ignore::gillespie_net.experiments.ExperimentWarning")
@@ -183,9 +184,9 @@ def test_a_broken_pool_leaves_the_finished_runs_and_a_way_on(flu):
         return net
 
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as doomed:
-        with pytest.warns(ExperimentWarning, match="workers were lost.*resume"):
+        with pytest.warns(ExperimentWarning, match=r"workers were lost.*resume"):
             part = gn.ensemble(flu.replace(network=network), runs=99, rng=1, executor=doomed)
-        with pytest.raises(gn.InputError, match="workers were lost.*new pool"):
+        with pytest.raises(gn.InputError, match=r"workers were lost.*new pool"):
             gn.compare(flu, executor=doomed)
     assert 0 < len(part) <= 30
     assert part.resume().table.equals(gn.ensemble(flu, runs=99, rng=1).table)
@@ -197,7 +198,8 @@ def test_a_sweep_outlives_its_scheduler(flu, tmp_path, monkeypatch):
 
     submit, calls = executors.Cluster.submit, itertools.count()
     with (
-        local_cluster(tmp_path, n_workers=1, processes=False) as cluster,
+        dask.config.set({"distributed.comm.timeouts.connect": "1s"}),
+        local_cluster(tmp_path, n_workers=1, processes=False, protocol="tcp") as cluster,
         distributed.Client(cluster, set_as_default=False, timeout=1) as doomed,
     ):
 
@@ -207,7 +209,7 @@ def test_a_sweep_outlives_its_scheduler(flu, tmp_path, monkeypatch):
             return submit(*arguments)
 
         monkeypatch.setattr(executors.Cluster, "submit", submit_and_crash)
-        with pytest.warns(ExperimentWarning, match="workers were lost.*goes on from there"):
+        with pytest.warns(ExperimentWarning, match=r"workers were lost.*goes on from there"):
             part = sweep(executor=doomed, output=tmp_path / "sweep.gnz")
     assert 0 < part.runs < 100
     assert sweep(output=tmp_path / "sweep.gnz").table.equals(sweep().table)

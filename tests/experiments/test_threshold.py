@@ -1,12 +1,15 @@
 import json
 import math
 
+import igraph
 import numpy as np
 import pytest
 
 import gillespie_net as gn
 from gillespie_net.experiments import ExperimentWarning
+from gillespie_net.experiments.thresholds.scaling import shape_of
 from gillespie_net.experiments.thresholds.scan import variability, variability_error
+from gillespie_net.scenario.resolved import Resolved
 
 REAL = ["as-22july06", "astro-ph", "cond-mat-2003", "hep-th", "power"]
 
@@ -43,7 +46,45 @@ def test_sis_on_an_annealed_network_has_the_degree_block_threshold():
 def test_real_networks_lie_above_the_lower_bound(data, name):
     net = gn.read_network(data / "networks" / f"{name}.gml.gz")
     found = gn.estimate_threshold(net, runs=3000, rng=1)
-    assert found.summary().loc["non-backtracking", "beta"] < found.low < found.high < 2
+    assert found.summary().loc["non-backtracking", "beta"] < found.low < found.high < 4
+
+
+ONE_STEP = gn.SIR.per_step(p=0.1, steps=1)
+
+
+@pytest.mark.parametrize(
+    ("sides", "periodic", "model", "exact"),
+    [
+        ([100, 100], False, ONE_STEP, 0.5),
+        ([12, 12, 12], True, ONE_STEP, 0.2488),
+        ([1000], True, "SIS", 1.649),
+        ([40, 40], True, "SIS", 0.4122),
+    ],
+)
+def test_the_zone_holds_the_threshold_of_a_lattice(sides, periodic, model, exact):
+    lattice = igraph.Graph.Lattice(sides, circular=periodic)
+    found = gn.estimate_threshold(lattice, model=model, runs=800, rng=1)
+    assert 0.75 * exact < found.zone[0] < exact < found.zone[1] < 1.25 * exact
+    assert found.threshold == pytest.approx(exact, rel=0.07)
+    assert "power law" in found.method
+
+
+def test_a_ring_without_reinfection_has_no_threshold():
+    ring = gn.networks.watts_strogatz(200, 4, 0)
+    found = gn.estimate_threshold(ring, model=ONE_STEP, runs=300, rng=1)
+    assert found.zone[1] == 1
+    assert "has no threshold" in found.notes[0]
+
+
+def test_random_networks_are_tree_like():
+    for n in (200, 3000):
+        for net in (
+            gn.networks.erdos_renyi(n, mean_degree=3, rng=1),
+            gn.networks.configuration([3] * n, rng=1),
+            gn.networks.barabasi_albert(n, 2, rng=1),
+            gn.networks.households(n, size=4, mean_degree=2, rng=1),
+        ):
+            assert shape_of(Resolved(gn.Scenario(net, ONE_STEP))) == "tree"
 
 
 @pytest.fixture(scope="module")

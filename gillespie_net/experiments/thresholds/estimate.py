@@ -14,9 +14,11 @@ from ...execution.executors import ExecutorLike
 from ...execution.scheduling import Runner
 from ...models import SIR, SIS, Model
 from ...scenario import Scenario
+from ...scenario.resolved import Resolved
 from ..base import Findings, aligned, as_list, as_runs, warn
 from ..statistics import spread
 from . import search_scenario
+from .scaling import ScalingScan, shape_of
 from .scan import Peak, Scan, variability, variability_error
 from .strength import Strength
 
@@ -25,7 +27,6 @@ if TYPE_CHECKING:
 
     from ...theory import Thresholds
 
-_METHOD = "peak of the variability of outbreak sizes (Shu, Wang, Tang and Do 2015)"
 _DEFAULT_RUNS = 20_000
 # Under this height, the largest outbreaks are not much larger than the usual ones.
 _SHARP_PEAK = 2.0
@@ -47,6 +48,7 @@ def estimate_threshold(
 
     The threshold is taken to be where the sizes of outbreaks from one random case vary most,
     relative to their mean (Shu, Wang, Tang and Do 2015). A size is the nodes ever infected.
+    On a lattice or another low-dimensional network, it is where the sizes follow a power law.
 
     Args:
         scenario: A scenario, or just a network. Its own `beta`, first cases and `t_max` play no
@@ -64,21 +66,32 @@ def estimate_threshold(
     """
     runs, seed = as_runs(_DEFAULT_RUNS if runs is None else runs, least=10, sets=50), as_seed(rng)
     given = _as_scenario(scenario, model)
-    seeds = run_seeds(seed, runs)
-    searched, notes = search_scenario.from_one_case(given, horizon, int(seeds[0]))
+    searched, notes = search_scenario.from_one_case(given, horizon, int(run_seeds(seed, 1)[0]))
     quick, more = search_scenario.with_doses_drawn(searched, seed)
     strength = Strength(quick)
     chosen = None if values is None else _as_values(values, strength)
+    shape = shape_of(Resolved(searched))
     with Runner("threshold", None, workers, executor, progress) as runner:
-        scan = Scan(strength, seeds, runner)
+        scan = (Scan if shape == "tree" else ScalingScan)(strength, seed, runs, runner)
         scan.search() if chosen is None else scan.take(chosen)
     if not scan.values:
         runner.raise_if_interrupted()
-    peak = scan.peak(seed)
+    peak = scan.peak()
+    if shape == "chain" and not strength.recurs and not math.isnan(peak.value):
+        peak = peak._replace(zone_high=strength.most)
+        more.append(
+            "The network is like a chain, where one gap stops an outbreak for good. The value "
+            "rises with the chain's length, and an endless chain has no threshold."
+        )
     analytic, remarks = search_scenario.analytic_thresholds(searched, seed)
     tables = {"scan": _scan_table(scan, strength), "summary": _summary(peak, analytic, strength)}
     notes += more + remarks + _remarks_on(peak, scan, runner.interrupted)
-    kept = {"parameter": strength.name, "peak": peak._asdict(), "notes": notes}
+    kept = {
+        "parameter": strength.name,
+        "peak": peak._asdict(),
+        "notes": notes,
+        "method": scan.method,
+    }
     result = ThresholdEstimate(given, seed, not runner.interrupted, tables, kept)
     if runner.interrupted:
         way_on = f"The table keeps those. The same call with rng={seed} gives them and the rest."
@@ -96,8 +109,9 @@ class ThresholdEstimate(Findings):
         threshold: Its value at the threshold. NaN if no peak was found; `notes` then says why.
         low: The lower end of the 95% interval, which is for the peak on this very network.
         high: The upper end.
-        zone: The values between which the variability is within 10% of its peak. A finite network
-            has no sharp threshold, and this shows how blurred it is.
+        zone: The values between which the transition is blurred. A finite network has no sharp
+            threshold, and that of the infinite one is to be sought in this range.
+        method: How the threshold was found.
         transmissibility: The chance that a case ever transmits along an edge, at the threshold.
         beta_over_gamma: `beta` times the mean infectious period there; p/q for a per-step model.
         notes: What to know when reading the result.
@@ -111,6 +125,7 @@ class ThresholdEstimate(Findings):
         super().__init__(source, seed, complete)
         self._tables, self._kept, peak = tables, kept, Peak(**kept["peak"])
         self.parameter: str = kept["parameter"]
+        self.method: str = kept.get("method", Scan.method)
         self.notes: tuple[str, ...] = tuple(kept["notes"])
         self.threshold, self.low, self.high = peak.value, peak.low, peak.high
         self.zone = (peak.zone_low, peak.zone_high)
@@ -122,7 +137,8 @@ class ThresholdEstimate(Findings):
     def table(self) -> pd.DataFrame:
         """A row per value tried, with the mean `final_size` and the `variability` of its `runs`.
 
-        Each has a standard error. `fitted` marks the values that the peak was fitted to.
+        Each has a standard error. `fitted` marks the values that the estimate rests on. On a
+        low-dimensional network, `bend` says how far the sizes are from a power law.
         """
         return self._tables["scan"]
 
@@ -145,7 +161,7 @@ class ThresholdEstimate(Findings):
     def _findings(self) -> dict[str, Any]:
         named = "parameter threshold low high zone transmissibility beta_over_gamma notes"
         return {name: getattr(self, name) for name in named.split()} | {
-            "method": _METHOD,
+            "method": self.method,
             "thresholds": self.summary().to_dict("index"),
             "scan": self.table,
         }
@@ -157,7 +173,7 @@ class ThresholdEstimate(Findings):
             lines = [
                 f"Threshold: {name} = {self.threshold:.4g} (95% interval {self.low:.4g} to "
                 f"{self.high:.4g}), seed {self.seed}.",
-                f"Method: {_METHOD}.",
+                f"Method: {self.method}.",
                 f"The transition is blurred from {self.zone[0]:.3g} to {self.zone[1]:.3g}.",
             ]
         units = [name, "beta_over_gamma", "transmissibility", "ratio"]
@@ -197,9 +213,17 @@ def _remarks_on(peak: Peak, scan: Scan, interrupted: bool) -> list[str]:
     if math.isnan(peak.value):
         if interrupted:
             return ["The search was stopped before it had measured the peak."]
+        lack = "The variability has no peak"
+        if isinstance(scan, ScalingScan):
+            lack = "The network is low-dimensional, and outbreak sizes come to no power law"
         return [
-            f"The variability has no peak between {scan.values[0]:.3g} and {scan.values[-1]:.3g}. "
+            f"{lack} between {scan.values[0]:.3g} and {scan.values[-1]:.3g}. "
             "Either no outbreak can take off here, or more runs or other values are needed."
+        ]
+    if isinstance(scan, ScalingScan):
+        return [
+            "The network is low-dimensional, so its size and its border move the estimate by more "
+            "than the interval shows. Look for an infinite network's threshold in the blurred zone."
         ]
     if peak.height < _SHARP_PEAK:
         return [
@@ -223,6 +247,7 @@ def _scan_table(scan: Scan, strength: Strength) -> pd.DataFrame:
             "variability_se": variability_error(sizes),
             "fitted": value in scan.fitted,
         }
+        | scan.columns(value)
         for value in scan.values
     )
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._support.checks import InputError
+from ..._support.seeds import run_seeds
 from ...execution.runs import RunSet
 from ...execution.scheduling import Runner
 from ..statistics import Floats, is_major, major_cutoff
@@ -40,8 +41,11 @@ class Peak(NamedTuple):
 class Scan:
     """The runs at each strength of transmission, all on the same seeds."""
 
-    def __init__(self, strength: Strength, seeds: np.ndarray, runner: Runner) -> None:
-        self._strength, self._seeds, self._runner = strength, seeds, runner
+    method = "peak of the variability of outbreak sizes (Shu, Wang, Tang and Do 2015)"
+
+    def __init__(self, strength: Strength, seed: int, runs: int, runner: Runner) -> None:
+        self._strength, self._seed, self._runner = strength, seed, runner
+        self._seeds = run_seeds(seed, runs)
         self._sets: dict[float, RunSet] = {}
         self._n_nodes = strength.n_nodes
         self.fitted: list[float] = []
@@ -53,6 +57,16 @@ class Scan:
 
     def sizes(self, value: float) -> Floats:
         return self._sets[value].measure("final_size")
+
+    def infections(self, value: float) -> Floats:
+        """About how many each run had. With reinfection, the time spent infectious tells."""
+        if not self._strength.recurs:
+            return self.sizes(value) * self._n_nodes
+        return self._sets[value].measure("absence") * self._n_nodes / self._strength.time_scale
+
+    def columns(self, value: float) -> dict[str, float]:
+        """What the table has about this value, beside the variability."""
+        return {}
 
     def search(self) -> None:
         """Find the peak roughly, and then measure it well."""
@@ -87,12 +101,12 @@ class Scan:
         self._measure_for_fit(values)
         self._keep_top()
 
-    def peak(self, seed: int) -> Peak:
+    def peak(self) -> Peak:
         """Fit the top of the peak. The interval is from resampling seeds, at all values alike."""
         values = [value for value in self.fitted if value in self.values]
         if len(values) < 3 or not all(variability(self.sizes(value)) > 0 for value in values):
             return Peak()
-        heights = _resampled([self._sets[value] for value in values], seed)
+        heights = np.array([_log_variability(self._sets[value], self._seed) for value in values])
         x = np.log(values) - math.log(values[0])
         errors = np.maximum(heights[:, 1:].std(axis=1), 1e-9)
         # A cubic follows a lopsided peak. The weights are evened out, since the errors are rough.
@@ -118,19 +132,23 @@ class Scan:
                 break
             del self._sets[value]
             start = value = value / 4
-        step, cutoff = 0.5, major_cutoff(self._strength.at(value), self._n_nodes)
+        step = 0.5
         while value < min(self._strength.most, start * 1e5):
             last, value = value, min(value * math.exp(step), self._strength.most)
             if not self._accepts(value):
                 return
             self._measure([value], _PILOT_SHARE)
-            highest = max(variability(self.sizes(tried)) for tried in self.values)
-            fallen = variability(self.sizes(value)) < 0.65 * highest
-            if fallen and is_major(self.sizes(value), cutoff).any():
+            if self._has_taken_off(value):
                 return
             # The mean size goes as one over the distance to the threshold. Go half of that way.
             growth = self._mean_cases(value) / self._mean_cases(last) if last in self._sets else 1
             step = max(min(step / max(2 * (growth - 1), 0.5), 0.5), 0.015)
+
+    def _has_taken_off(self, value: float) -> bool:
+        """Whether the variability has fallen from its peak, with major outbreaks."""
+        highest = max(variability(self.sizes(tried)) for tried in self.values)
+        cutoff, sizes = major_cutoff(self._strength.at(value), self._n_nodes), self.sizes(value)
+        return variability(sizes) < 0.65 * highest and bool(is_major(sizes, cutoff).any())
 
     def _measure_for_fit(self, values: list[float]) -> None:
         self.fitted = sorted({*self.fitted, *values})
@@ -159,11 +177,8 @@ class Scan:
             self._runner.fill(jobs)
 
     def _next_rows(self, value: float, wanted: int) -> np.ndarray:
-        runs = self._sets[value]
-        done = int(runs.done.sum())
-        # Where nodes are infected again, the time spent infectious tells the work.
-        spells = runs.measure("absence").sum() / self._strength.time_scale
-        work = max(self.sizes(value).sum(), spells if self._strength.recurs else 0) * self._n_nodes
+        done = int(self._sets[value].done.sum())
+        work = max(self.sizes(value).sum() * self._n_nodes, self.infections(value).sum())
         allowed = _INFECTIONS_PER_RUN * wanted
         if work >= allowed:
             return np.arange(0)
@@ -212,16 +227,16 @@ def _crossing(values: list[float], heights: list[float], inside: int, outside: i
     return values[inside] * (values[outside] / values[inside]) ** way
 
 
-def _resampled(sets: list[RunSet], seed: int) -> Floats:
-    """The log of the variability by value: as measured, and then for each resample of the seeds."""
-    batch = np.arange(len(sets[0].seeds)) % _BATCHES
+def _log_variability(runs: RunSet, seed: int) -> Floats:
+    """As measured, and then for each resample of the seeds."""
+    sizes = runs.measure("final_size")
+    count, total, squares = resampled_sums(runs, [sizes**power for power in range(3)], seed)
+    return np.log(np.maximum(count * squares / total**2 - 1, 1e-12)) / 2
+
+
+def resampled_sums(runs: RunSet, terms: list[Floats], seed: int) -> Floats:
+    """The sum of each term over the runs: as it is, and then for each resample of the seeds."""
+    batch = np.flatnonzero(runs.done) % _BATCHES
     weights = np.ones((_BATCHES, 1 + _RESAMPLES))
     weights[:, 1:] = np.random.default_rng([seed, 2]).exponential(size=(_BATCHES, _RESAMPLES))
-    heights = []
-    for runs in sets:
-        sizes = runs.measure("final_size")
-        count, total, squares = (
-            np.bincount(batch[runs.done], sizes**power, _BATCHES) @ weights for power in range(3)
-        )
-        heights.append(np.log(np.maximum(count * squares / total**2 - 1, 1e-12)) / 2)
-    return np.array(heights)
+    return np.array([np.bincount(batch, term, _BATCHES) @ weights for term in terms])
