@@ -214,8 +214,10 @@ def _replaced(item: Any, new: dict[str, Any]) -> Any:
 def _network(old: Network, new: dict[str, Any]) -> Network:
     """The network generated again, repeated and added up. A window of 0 is the list itself."""
     network, origin = old, origin_of(old)
-    if origin and (options := {name: x for name, x in new.items() if name not in _OF_TIME}):
-        network = GENERATORS[origin.function](**origin.options | options)
+    if origin and new.keys() - set(_OF_TIME):
+        new = origin.options | new
+        options = {name: value for name, value in new.items() if name not in _OF_TIME}
+        network = GENERATORS[origin.function](**options)
     if not (isinstance(old, TemporalNetwork) and isinstance(network, TemporalNetwork)):
         return network
     period, offset = new.get("period", old.period), new.get("offset", old.offset)

@@ -27,7 +27,7 @@ _SIGNS = {
 _UNITS = {
     "beta": "Rate of contacts along an edge, beta",
     "p": "Chance of a contact in a step, p",
-    "factor": "Factor on the transmission in all layers",
+    "factor": "Factor on all transmission",
 }
 
 

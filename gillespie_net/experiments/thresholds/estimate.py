@@ -52,7 +52,7 @@ def estimate_threshold(
 
     Args:
         scenario: A scenario, or just a network. Its own `beta`, first cases and `t_max` play no
-            part. Where `beta` differs by layer, a common factor is varied.
+            part. Where `beta` differs by layer or is a schedule, a common factor is varied.
         model: With a network: `"SIR"` (the default), `"SIS"`, both with `gamma=1`, or a model.
         runs: The runs at each value near the peak; by default 20,000. A value at which they
             average over 250 infections gets fewer. Four times the runs halve the interval.
@@ -85,7 +85,9 @@ def estimate_threshold(
         )
     analytic, remarks = search_scenario.analytic_thresholds(searched, seed)
     tables = {"scan": _scan_table(scan, strength), "summary": _summary(peak, analytic, strength)}
-    notes += more + remarks + _remarks_on(peak, scan, runner.interrupted)
+    notes += (
+        more + remarks + scan.short_record_caveats() + _remarks_on(peak, scan, runner.interrupted)
+    )
     kept = {
         "parameter": strength.name,
         "peak": peak._asdict(),
@@ -105,7 +107,7 @@ class ThresholdEstimate(Findings):
     """A simulated threshold, as `gn.estimate_threshold` returns it.
 
     Attributes:
-        parameter: What was varied: `"beta"`, `"p"`, or a `"factor"` on all layers.
+        parameter: What was varied: `"beta"`, `"p"`, or a `"factor"` on all layers and times.
         threshold: Its value at the threshold. NaN if no peak was found; `notes` then says why.
         low: The lower end of the 95% interval, which is for the peak on this very network.
         high: The upper end.

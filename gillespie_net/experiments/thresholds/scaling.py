@@ -42,10 +42,11 @@ def shape_of(resolved: Resolved) -> Literal["tree", "space", "chain"]:
         return "tree"
     sources = np.random.default_rng(0).choice(nodes, _SOURCES, replace=False)
     hops = dijkstra(matrix, directed=False, indices=sources, unweighted=True)[:, nodes]
-    degree = max(np.diff(matrix.indptr)[nodes].mean(), 2)
-    on_a_tree = math.log(len(nodes)) / math.log(degree)
+    degrees = np.diff(matrix.indptr)[nodes].astype(float)
+    branching = max(min(degrees.mean(), degrees @ (degrees - 1) / degrees.sum()), 1.4)
+    on_a_tree = math.log(len(nodes)) / math.log(branching)
     spread = hops.std(axis=1).mean() / hops.mean()
-    if hops.mean() < max(4.5, 1.3 * on_a_tree) or spread < 0.27:
+    if hops.mean() < max(4.5, 1.15 * on_a_tree) or spread < 0.27:
         return "tree"
     return "chain" if spread > 0.53 else "space"
 

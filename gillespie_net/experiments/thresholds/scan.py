@@ -14,7 +14,9 @@ from ..._support.checks import InputError
 from ..._support.seeds import run_seeds
 from ...execution.runs import RunSet
 from ...execution.scheduling import Runner
-from ..statistics import Floats, is_major, major_cutoff
+from ...scenario.resolved import Resolved
+from ..statistics import Floats, is_major, major_cutoff, short_record_caveats
+from ..time_scales import end_of_record
 from .strength import Strength
 
 # A value gets fewer runs once they have had this many infections for each run asked for.
@@ -63,6 +65,12 @@ class Scan:
         if not self._strength.recurs:
             return self.sizes(value) * self._n_nodes
         return self._sets[value].measure("absence") * self._n_nodes / self._strength.time_scale
+
+    def short_record_caveats(self) -> list[str]:
+        """A sentence if, at the middle of the fitted values, cases outlast the contacts."""
+        middle = [self._sets[value] for value in self.fitted[len(self.fitted) // 2 :][:1]]
+        end = end_of_record(Resolved(self._strength.at(self.values[0])).network)
+        return short_record_caveats([(runs, end) for runs in middle])
 
     def columns(self, value: float) -> dict[str, float]:
         """What the table has about this value, beside the variability."""

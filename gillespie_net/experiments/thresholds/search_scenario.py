@@ -13,7 +13,7 @@ from ..._support import checks
 from ..._support.checks import InputError
 from ...clocks import is_per_node
 from ...interventions import Immunisation
-from ...models.structure import has_lifelong_cases, recurs
+from ...models.structure import has_lifelong_cases, has_plain_functions, recurs, varies_in_time
 from ...networks import Network
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved
@@ -27,10 +27,15 @@ _PERIODS_TO_HORIZON = 100
 
 def from_one_case(given: Scenario, horizon: float | None, seed: int) -> tuple[Scenario, list[str]]:
     """The scenario with one first case on one network, and notes on what that changed."""
-    model, notes = given.model, []
-    if has_lifelong_cases(model):
+    model, resolved, notes = given.model, Resolved(given, seed), []
+    if has_plain_functions(model):
         raise InputError(
-            f"The cases of {model!r} never recover, so any transmission takes off and there is no "
+            f"{model!r} has a rate that is a plain function of time, which cannot be followed to "
+            "the end of every outbreak. Give a gn.Schedule."
+        )
+    if has_lifelong_cases(model, resolved.network):
+        raise InputError(
+            f"Cases of {model!r} may never recover, so any transmission takes off and there is no "
             "threshold. Give a model such as gn.SIR or gn.SIS."
         )
     if not isinstance(given.network, Network):
@@ -39,17 +44,22 @@ def from_one_case(given: Scenario, horizon: float | None, seed: int) -> tuple[Sc
     initial = {name: group for name, group in groups.items() if name not in model.infected}
     if given.initial != 1:
         notes.append(
-            "Each run starts from one random case, in place of the scenario's first cases."
+            f"Each run starts from one random case in {model.first_cases}, in place of the "
+            "scenario's first cases."
+        )
+    if varies_in_time(model) or getattr(resolved.network, "offset", "random") != "random":
+        notes.append(
+            "Each run starts at time 0, so this is the threshold for an outbreak that starts then."
         )
     searched = given.replace(
-        network=Resolved(given, seed).network,
+        network=resolved.network,
         initial=initial | {model.first_cases: 1},
         t_max=math.inf,
     )
     if horizon is not None:
         horizon = checks.number("horizon", horizon, positive=True)
     elif recurs(model):
-        horizon = _PERIODS_TO_HORIZON * time_infected(Resolved(given, seed))
+        horizon = _PERIODS_TO_HORIZON * time_infected(resolved)
     if horizon is not None:
         notes.append(
             f"An outbreak's size is the nodes ever infected by the horizon, t={horizon:g}."

@@ -1,5 +1,6 @@
 """The strength of transmission as one number that is varied, and what it is in other units."""
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -7,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from ..._support.checks import InputError
-from ...clocks import Discrete
+from ...clocks import Discrete, unit_of
+from ...models import Schedule
 from ...models.structure import recurs
-from ...networks import Network
+from ...networks import TemporalNetwork
 from ...networks.network import arcs_of, mixing_of
 from ...scenario import Scenario, mappings
 from ...scenario.resolved import Resolved
+from ..spreading import added_up
 from ..time_scales import infectious_period, time_infected
 
 
 class Strength:
-    """Sets `beta` or `p` of a scenario; where they differ by layer, a factor on them all.
+    """Sets `beta` or `p` of a scenario. Where they differ by layer or time, it sets a factor.
 
     Attributes:
         name: `"beta"`, `"p"` or `"factor"`.
@@ -31,7 +34,8 @@ class Strength:
     def __init__(self, scenario: Scenario) -> None:
         model = scenario.model
         self._scenario, self._argument = scenario, "p" if model.is_per_step else "beta"
-        self.n_nodes: int = scenario.network.n_nodes
+        self._resolved = Resolved(scenario)
+        self.n_nodes: int = self._resolved.network.n_nodes
         self.recurs = recurs(model)
         self._given: Any = mappings.constant_transmission(model)
         if self._given is None:
@@ -39,11 +43,13 @@ class Strength:
                 f"{model!r} has a transmission_delay, so there is no rate to find a threshold "
                 "for. Give a model with beta= or p=."
             )
-        self.name = "factor" if isinstance(self._given, Mapping) else self._argument
-        self._strongest = max(self._given.values()) if isinstance(self._given, Mapping) else 1.0
+        self.name, self._strongest = self._argument, 1.0
+        if isinstance(self._given, Mapping | Schedule):
+            rates = self._given.values() if isinstance(self._given, Mapping) else [self._given]
+            self.name, self._strongest = "factor", max(getattr(x, "highest", x) for x in rates)
         if self._strongest == 0:
-            raise InputError(f"{self._argument} is 0 in all layers. Give their relative strengths.")
-        self.period, self.time_scale = infectious_period(model), time_infected(Resolved(scenario))
+            raise InputError(f"{self._argument} is 0 throughout. Give the relative strengths.")
+        self.period, self.time_scale = infectious_period(model), time_infected(self._resolved)
         infectiousness = max(model.infectious.values())
         self._factor = infectiousness * max(step.susceptibility for step in model.infections)
         self.most = min(
@@ -54,29 +60,40 @@ class Strength:
         """The scenario with its transmission at `value`."""
         changes: dict[str, Any] = {self._argument: value}
         if self.name == "factor":
-            changes[self._argument] = {
-                layer: min(x * value, self.most * self._strongest)
-                for layer, x in self._given.items()
-            }
+            changes[self._argument] = self._scaled(self._given, value)
         if self._argument == "beta" and self._scenario.model.transmission_delay is not None:
             changes["transmission_delay"] = None
         return self._scenario.replace(model=self._scenario.model.replace(**changes))
 
+    def _scaled(self, rate: Any, factor: float) -> Any:
+        if isinstance(rate, Mapping):
+            return {layer: self._scaled(x, factor) for layer, x in rate.items()}
+        if not isinstance(rate, Schedule):
+            return min(rate * factor, self.most * self._strongest)
+        if rate.values is None:
+            return dataclasses.replace(rate, mean=self._scaled(rate.mean, factor))
+        return dataclasses.replace(rate, values=tuple(self._scaled(x, factor) for x in rate.values))
+
     def _linear_limit(self) -> float:
         """Under the linear mapping, a value up to which no edge's chance is above 1."""
-        resolved = Resolved(self._scenario)
+        resolved = self._resolved
         model, clock, network = resolved.model, resolved.clock, resolved.network
         linear = isinstance(clock, Discrete) and mappings.mapping_in_force(model, clock) == "linear"
         if not linear or mixing_of(network) is not None:
             return math.inf
-        factors = arcs_of(network).weights, resolved.susceptibility, resolved.infectiousness
+        weights = arcs_of(network).weights
+        if isinstance(network, TemporalNetwork):
+            in_steps: Any = network.aggregate(unit_of(clock))
+            weights = in_steps.spells["weight"].to_numpy()
+        raised = np.array([math.prod(max(x.factor, 1) for x in resolved.distancings)])
+        factors = weights, raised, resolved.susceptibility, resolved.infectiousness
         most = [x.max(initial=0) for x in factors if x is not None]
-        chance = float(clock.dt * self._strongest * self._factor * math.prod(most))
+        chance = float(unit_of(clock) * self._strongest * self._factor * math.prod(most))
         return 1 / chance if chance else math.inf
 
     def safe_start(self) -> float:
         """A value at which a case has well under one successor."""
-        network: Network = self._scenario.network
+        network = added_up(self._resolved.network)
         if mixing := mixing_of(network):
             _, activity, scale = mixing
             reach = scale * (network.n_nodes if activity is None else float(activity @ activity))
@@ -94,7 +111,10 @@ class Strength:
     def transmissibility(self, value: float) -> float:
         """The chance that a case ever transmits along an edge of weight 1, under this clock."""
         model, clock = self._scenario.model, self._scenario.clock
-        undefined = self.name == "factor" or mixing_of(self._scenario.network) is not None
+        network = self._resolved.network
+        undefined = (
+            self.name == "factor" or mixing_of(network) or isinstance(network, TemporalNetwork)
+        )
         if undefined or math.isnan(self.period) or not 0 <= value <= min(self.most, 1e300):
             return math.nan
         try:
