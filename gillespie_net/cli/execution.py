@@ -1,5 +1,6 @@
 """Who does the runs: threads, or a Dask cluster."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,6 +22,8 @@ def execution(flags: Flags) -> Iterator[dict[str, Any]]:
         if not client.nthreads():
             note("The cluster has no workers yet. Waiting for one.")
         yield arguments | {"executor": client}
+        if client.status != "running":  # that has been reported, and Dask would add a traceback
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
 
 
 def _client(address: str) -> Any:

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import gillespie_net as gn
-from gillespie_net import storage
+from gillespie_net import engine, storage
 from gillespie_net.experiments import load
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -103,6 +103,56 @@ def test_files_of_version_1_still_open(kind):
     assert loaded.scenario.network.n_nodes == 100
     assert len(loaded.summary()) > 0
     assert "seed 1" in str(loaded)
+
+
+@pytest.fixture(params=["this engine", "another engine"])
+def may_repeat(request, monkeypatch):
+    """Whether seeds may give the runs that they gave in the fixtures."""
+    if request.param == "another engine":
+        one, many = engine.simulate, engine.run_many
+        monkeypatch.setattr(engine, "simulate", lambda it, rng, **how: one(it, rng=rng + 1, **how))
+        monkeypatch.setattr(engine, "run_many", lambda it, seeds, **how: many(it, seeds + 1, **how))
+    return request.param == "this engine"
+
+
+def refusal(call):
+    try:
+        call()
+    except gn.InputError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("kind", ["ensemble", "sweep"])
+def test_an_old_run_is_replayed_as_it_was_or_not_at_all(kind, may_repeat):
+    old = load(FIXTURES / f"{kind}-1.gnz")
+    row = old.table["final_size"].argmax()
+    if said := refusal(lambda: old.replay(row)):
+        assert "another version" in said
+    else:
+        assert may_repeat
+        measures = old.replay(row).measures
+        assert measures == pytest.approx(old.table.iloc[row][list(measures)].to_dict())
+
+
+def test_old_seeds_are_rerun_as_they_were_or_not_at_all(may_repeat):
+    old = load(FIXTURES / "ensemble-1.gnz")
+    assert len(old.bands()) == 3  # these were recorded
+    for rerun in (old.resume, lambda: old.counts([1e6])):
+        assert "another version" in (refusal(rerun) or "another version" * may_repeat)
+    if not refusal(lambda: old.counts([1e6])):
+        assert old.counts([1e6])["R"].item() == pytest.approx(100 * old.table["final_size"].mean())
+
+
+def test_an_old_sweep_goes_on_as_if_unbroken_or_says_why_not(tmp_path, may_repeat):
+    path = Path(shutil.copy(FIXTURES / "sweep-1.gnz", tmp_path))
+    over = {"beta": [0.2, 0.6], "clock": {"exact": None, "daily": gn.Discrete()}}
+    scenario = load(path).scenario
+    if said := refusal(lambda: gn.sweep(scenario, over, runs=8, output=path)):
+        assert "does not repeat" in said
+        assert path.read_bytes() == (FIXTURES / "sweep-1.gnz").read_bytes()
+    else:
+        assert may_repeat
+        assert load(path).table.equals(gn.sweep(scenario, over, runs=8, rng=1).table)
 
 
 @pytest.mark.parametrize("kind", EXPERIMENTS)

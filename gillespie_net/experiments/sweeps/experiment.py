@@ -273,7 +273,10 @@ class Sweep(Findings):
         elif had > len(seeds):
             fault = f"runs={had}, which is more"
         elif not self._gives_the_runs_of(earlier):
-            fault = "runs that this version of gillespie-net does not repeat"
+            fault = (
+                "runs that this version of gillespie-net does not repeat, so new ones would not "
+                "belong with them. gn.load still reads it"
+            )
         else:
             self._sets = [runs.grow(seeds) for runs in earlier._sets]
             return

@@ -19,8 +19,9 @@ from .scan import Peak, Scan, resampled_sums
 
 # The bend has all but gone when a quarter of its depth is left. A depth counts up to this much.
 _LEFT, _DEEPEST = 0.25, 0.4
-# The zone starts where outbreaks are this many times smaller than at the estimate.
-_ZONE_FACTOR = 5.0
+# The zone is where outbreaks are within these factors of their size at the estimate. It reaches
+# further down, since the border of a lattice delays the take-off.
+_BELOW, _ABOVE = 8.0, 5.0
 _FITTED_VALUES = 9
 _SOURCES = 4
 
@@ -76,7 +77,7 @@ class ScalingScan(Scan):
         if len(self.values) < 3 or not self._has_taken_off(self.values[-1]):
             return
         high = self.values[-1]
-        step = math.log(high / self._smaller(high, _ZONE_FACTOR**2)) / (_FITTED_VALUES - 1)
+        step = math.log(high / self._smaller(high, _BELOW * _ABOVE)) / (_FITTED_VALUES - 1)
         self.take([high / math.exp(step * number) for number in range(_FITTED_VALUES)])
         for _ in range(4):  # the pilot runs may have stopped too soon
             higher = min(self.fitted[-1] * math.exp(step), self._strength.most)
@@ -96,8 +97,10 @@ class ScalingScan(Scan):
         if math.isnan(found):
             return Peak()
         low, high = np.quantile(np.nan_to_num(resampled, nan=self.fitted[-1]), [0.025, 0.975])
-        low, high, start = min(low, found), max(high, found), self._smaller(found, _ZONE_FACTOR)
-        zone = min(start, low), min(max(found**2 / start, high), self._strength.most)
+        low, high = min(low, found), max(high, found)
+        # Above the estimate, the network's size caps the outbreaks. So that side is mirrored.
+        start, end = self._smaller(found, _BELOW), found**2 / self._smaller(found, _ABOVE)
+        zone = min(start, low), min(max(end, high), self._strength.most)
         return Peak(*map(float, (found, low, high, math.nan, *zone)))
 
     def _bends(self) -> Floats:
