@@ -9,17 +9,16 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support.checks import InputError, number
+from .._support.checks import InputError, brief, number
 from .._support.seeds import Rng, as_generator
+from .distributions import Atoms, Integrated, interfaces, quantiles_of
+from .distributions.continuous import invert
 
 Floats = NDArray[np.float64]
 
-# Beyond this cumulative hazard, the chance of surviving is too small for a float.
-_LAST_HAZARD = 600.0
-
 
 class Law(ABC):
-    """The law of a waiting time. Any frozen `scipy.stats` distribution can stand in for one.
+    """The law of a waiting time. Any `scipy.stats` distribution can stand in for one.
 
     Attributes:
         mean: The mean waiting time.
@@ -100,7 +99,7 @@ class Gamma(Law):
     def _time_at(self, hazard: Floats) -> Floats:
         from scipy.special import gammainccinv, gammaincinv
 
-        standard = _invert(
+        standard = invert(
             hazard, lambda p: gammaincinv(self.shape, p), lambda p: gammainccinv(self.shape, p)
         )
         return standard * self.mean / self.shape
@@ -158,25 +157,30 @@ class LogNormal(Law):
 
 @dataclass(frozen=True)
 class ScipyLaw(Law):
-    """A frozen `scipy.stats` distribution, continuous or discrete, as a law."""
+    """A `scipy.stats` distribution, continuous or discrete, classic or newer, as a law."""
 
     distribution: Any
 
     @property
     def mean(self) -> float:  # type: ignore[override]
-        return float(self.distribution.mean())
+        given, quantiles = self.distribution, quantiles_of(self.distribution)
+        if isinstance(quantiles, Integrated) and not interfaces.has_own(given, "stats"):
+            return quantiles.mean  # scipy would integrate its slow quantile function
+        return float(given.mean())
 
     def survival(self, t: ArrayLike) -> Floats:
-        return np.asarray(self.distribution.sf(t), dtype=float)
+        return np.asarray(quantiles_of(self.distribution).survival(t), dtype=float)
 
     def _time_at(self, hazard: Floats) -> Floats:
-        return _invert(hazard, self.distribution.ppf, self.distribution.isf, self._longest)
+        return quantiles_of(self.distribution).time_at(hazard)
 
     @property
     def _longest(self) -> float:
         return float(self.distribution.support()[1])
 
     def __repr__(self) -> str:
+        if interfaces.is_newer(self.distribution):
+            return " ".join(str(self.distribution).split())
         given = [repr(value) for value in getattr(self.distribution, "args", ())]
         given += [f"{k}={v!r}" for k, v in getattr(self.distribution, "kwds", {}).items()]
         family = getattr(self.distribution, "dist", self.distribution)
@@ -202,19 +206,24 @@ def as_law(name: str, value: Any) -> Law:
             f"that long, or gn.Exponential(1 / {value}) for that long on average."
         )
     try:
-        shortest = float(value.support()[0])
-        value.isf(0.5)
-    except (AttributeError, TypeError):
+        shortest = interfaces.support_of(value)[0] if interfaces.is_distribution(value) else None
+    except (AttributeError, TypeError):  # its parameters are missing, or are arrays
+        shortest = None
+    if shortest is None:
         raise InputError(
-            f"{name}={value!r} is not a law. Give gn.Exponential, gn.Fixed, gn.Gamma, gn.Weibull, "
-            "gn.LogNormal, or a frozen distribution such as scipy.stats.uniform(1, 2)."
-        ) from None
+            f"{name}={brief(value)} is not a law. Give gn.Exponential, gn.Fixed, gn.Gamma, "
+            "gn.Weibull, gn.LogNormal, or one distribution such as scipy.stats.uniform(1, 2)."
+        )
     law = ScipyLaw(value)
     if not shortest >= 0:
         raise InputError(
             f"{name}={law!r} is not a law of times of 0 or more: it starts at {shortest}. "
-            "Check its parameters, or truncate it, as scipy.stats.truncnorm does."
+            "Check its parameters, or truncate it, as scipy.stats.truncate does."
         )
+    try:
+        quantiles_of(value)
+    except InputError as error:
+        raise InputError(f"{name}={law!r} cannot be used. {error}") from None
     return law
 
 
@@ -225,7 +234,15 @@ def time_at(law: Law, hazard: ArrayLike) -> Floats:
 
 def has_atoms(law: Law) -> bool:
     """Whether the law takes some time with a positive chance."""
-    return isinstance(law, Fixed) or hasattr(getattr(law, "distribution", None), "pmf")
+    if isinstance(law, ScipyLaw):
+        return quantiles_of(law.distribution).has_atoms
+    return isinstance(law, Fixed)
+
+
+def steps_of(law: Law) -> tuple[Floats, Floats] | None:
+    """The leading values of a discrete law, and the cumulative hazard up to and including each."""
+    found = quantiles_of(law.distribution) if isinstance(law, ScipyLaw) else None
+    return (found.times, found.hazards) if isinstance(found, Atoms) else None
 
 
 def longest_wait(law: Law) -> float:
@@ -240,22 +257,3 @@ def never_ends(law: Law) -> bool:
 def _require_positive(law: Law, *names: str) -> None:
     for name in names:
         object.__setattr__(law, name, number(name, getattr(law, name), positive=True))
-
-
-def _invert(hazard: Floats, ppf: Any, isf: Any, longest: float = math.inf) -> Floats:
-    """Times at cumulative hazards, each from the side of the law that keeps its digits.
-
-    Where the tail is too thin for `isf`, the time goes on as a power of the hazard.
-    """
-    hazard = np.asarray(hazard, dtype=float)
-    last = next((h for h in (_LAST_HAZARD, 34.0) if np.isfinite(isf(math.exp(-h)))), 24.0)
-    early, far = hazard < 1, hazard > last
-    middle = ~early & ~far
-    times = np.empty(hazard.shape)
-    times[early] = ppf(-np.expm1(-hazard[early]))
-    times[middle] = isf(np.exp(-hazard[middle]))
-    if far.any():
-        before, end = isf(np.exp([-last / 2, -last]))
-        power = math.log2(end / before) if before > 0 else 1.0
-        times[far] = np.minimum(end * (hazard[far] / last) ** power, longest)
-    return times

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..interventions import Quarantine
 from ..models import Law, Model, Progression, Schedule
-from ..models.laws import time_at
+from ..models.distributions.interfaces import is_distribution, is_newer
+from ..models.laws import ScipyLaw, time_at
 from ..networks import Network
 from ..scenario import Scenario
 from .plain.descriptions import schedule_data
@@ -64,7 +65,7 @@ def _parts(value: Any) -> Any:
         return type(value).__name__, given
     if isinstance(value, Schedule):
         return [schedule_data(value)]
-    if isinstance(value, Law) or hasattr(value, "isf"):
+    if isinstance(value, Law) or is_distribution(value):
         return _law_parts(value)
     return _code_parts(value)
 
@@ -76,8 +77,14 @@ def _law_parts(law: Any) -> Any:
     if data is law:
         return [data.text]
     quantiles = np.linspace(0.005, 0.995, 100)
-    times = time_at(law, -np.log(quantiles)) if isinstance(law, Law) else law.isf(quantiles)
-    return data.text, times
+    if not isinstance(law, Law):
+        return data.text, law.iccdf(quantiles) if is_newer(law) else law.isf(quantiles)
+    hazards = -np.log(quantiles)
+    if isinstance(law, ScipyLaw) and not is_newer(given := law.distribution):
+        # By scipy's own quantiles, whose last digits are in the digests of stored sweeps.
+        early, late = given.ppf(-np.expm1(-hazards)), given.isf(np.exp(-hazards))
+        return data.text, np.where(hazards < 1, early, late).astype(float)
+    return data.text, time_at(law, hazards)
 
 
 def _code_parts(value: Any) -> Any:

@@ -3,20 +3,23 @@
 The kernel draws a wait by turning an exponential number, the cumulative hazard, into a time. That
 function is stored as polynomials of degree 7 on cells, eight to each doubling of the hazard. A
 cell is halved until its polynomial is right to 11 digits, or until the error times the chance of
-the piece is below 1e-14. So kinks and the jumps of discrete laws are followed too.
+the piece is below 1e-14. So kinks and jumps are followed too. A discrete law has a flat piece for
+each of its values.
 """
 
 import functools
+import threading
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from ..._support.checks import InputError
 from ...models import Law
-from ...models.laws import Floats, time_at
+from ...models.laws import Floats, steps_of, time_at
 from ..kernel.layout import CELL_SHIFT, CELLS, FIRST_CELL, PIECE, Array
 
 _DIGITS = 1e-11
+_DIGITS_OF_A_DISCRETE_TAIL = 1e-6
 _NEGLIGIBLE = 1e-14
 _MOST_PIECES = 200_000
 _LONGEST = 1e290
@@ -27,14 +30,29 @@ _FIT = np.linalg.inv(polynomial.polyvander(_POINTS[::2], 7))
 _CHECK = polynomial.polyvander(_POINTS[1::2], 7)
 
 
-@functools.lru_cache(maxsize=128)
+_lock = threading.Lock()
+
+
 def tabulate(law: Law) -> tuple[Array, Array]:
     """The index at which the pieces of each cell begin and the last end, and the pieces."""
+    with _lock:  # the threads of an experiment all ask at once, and one builds the table
+        return _table(law)
+
+
+@functools.lru_cache(maxsize=128)
+def _table(law: Law) -> tuple[Array, Array]:
     edges = (np.arange(FIRST_CELL, FIRST_CELL + CELLS + 1) << CELL_SHIFT).view(np.float64)
-    low, high = edges[:-1], edges[1:]
-    done: list[Array] = []
+    bounds, done, digits = edges, [], _DIGITS
+    if steps := steps_of(law):
+        times, hazards = steps
+        bounds = np.union1d(edges, np.clip(hazards, edges[0], edges[-1]))
+        starts = bounds[:-1][bounds[:-1] < hazards[-1]]
+        flat = np.zeros(len(starts), PIECE)
+        flat["start"], flat["c0"] = starts, times[np.searchsorted(hazards, starts, side="right")]
+        bounds, done, digits = bounds[len(starts) :], [flat], _DIGITS_OF_A_DISCRETE_TAIL
+    low, high = bounds[:-1], bounds[1:]
     while len(low):
-        pieces, is_good = _fit(law, low, high)
+        pieces, is_good = _fit(law, low, high, digits)
         if sum(len(part) for part in done) + len(low) > _MOST_PIECES:
             raise InputError(
                 f"The law {law!r} has too many jumps, or its quantiles are too imprecise, to be "
@@ -48,7 +66,7 @@ def tabulate(law: Law) -> tuple[Array, Array]:
     return np.searchsorted(pieces["start"], edges), pieces
 
 
-def _fit(law: Law, low: Floats, high: Floats) -> tuple[Array, Array]:
+def _fit(law: Law, low: Floats, high: Floats, digits: float) -> tuple[Array, Array]:
     centre, half = (low + high) / 2, (high - low) / 2
     times = _times(law, centre[:, None] + half[:, None] * _POINTS)
     # Fitting the rise keeps a constant stretch exactly constant.
@@ -57,7 +75,7 @@ def _fit(law: Law, low: Floats, high: Floats) -> tuple[Array, Array]:
     miss = np.abs(coefficients @ _CHECK.T - rise[:, 1::2]).max(axis=1)
     error = miss / np.maximum(times[:, -1], 1e-300)
     chance = np.exp(-low) * -np.expm1(low - high)
-    is_good = (error <= _DIGITS) | (error * chance < _NEGLIGIBLE)
+    is_good = (error <= digits) | (error * chance < _NEGLIGIBLE)
 
     # A polynomial that is not close might not rise steadily. A straight line does.
     rough = error > 1e-6

@@ -12,6 +12,7 @@ from ..._support.frozen import in_order
 from ...clocks import Clock, Continuous, Discrete
 from ...interventions import Distancing, Immunisation, Intervention, Quarantine, quarantine
 from ...models import Infection, Law, Model, Progression, Schedule
+from ...models.distributions.interfaces import is_distribution
 from ...scenario import Scenario
 from .keys import Table, as_list, as_name, as_table, call, given_fields, inside, take_choice
 from .laws import Lost, law_data, law_from
@@ -170,7 +171,7 @@ def _plain(value: Any) -> Any:
         return table
     if isinstance(value, Schedule):
         return schedule_data(value)
-    if isinstance(value, Law) or hasattr(value, "isf"):
+    if isinstance(value, Law) or is_distribution(value):
         return law_data(value)
     if hasattr(value, "items"):
         pairs = [[_plain(key), _plain(item)] for key, item in value.items()]

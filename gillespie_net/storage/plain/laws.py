@@ -1,13 +1,22 @@
 """Laws of waiting times as plain data: `{"law": "gamma", "shape": 2, "mean": 3}`."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ..._support.checks import InputError, unknown
 from ...models import Exponential, Fixed, Gamma, Law, LogNormal, Weibull
+from ...models.distributions.interfaces import (
+    classic_form,
+    family_of,
+    is_newer,
+    parameter_names,
+    parameters_of,
+)
 from ...models.laws import ScipyLaw
 from .keys import Table, call, check_keys, given_fields, take_choice
 
@@ -19,6 +28,25 @@ LAWS = {
     "weibull": Weibull,
 }
 _SCIPY = "scipy.stats."
+# scipy's newer distributions and its functions of them, with their keys.
+_NEWER = {
+    "Binomial": ("n", "p"),
+    "Logistic": (),
+    "Mixture": ("components", "weights"),
+    "Normal": ("mu", "sigma"),
+    "Uniform": ("a", "b"),
+    "abs": ("of",),
+    "exp": ("of",),
+    "log": ("of",),
+    "order_statistic": ("of", "r", "n"),
+    "truncate": ("of", "lb", "ub"),
+}
+_OPTIONAL = ("loc", "scale", "lb", "ub", "weights")
+_TRANSFORMS = {
+    "FoldedDistribution": "abs",
+    "OrderStatisticDistribution": "order_statistic",
+    "TruncatedDistribution": "truncate",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,41 +79,103 @@ def lost_in(data: Any) -> Lost | None:
 
 def is_newer_law(table: Mapping[str, Any]) -> bool:
     """Whether a table is one of scipy's newer distributions."""
-    name = table.get("law")
-    is_scipy = isinstance(name, str) and name.startswith(_SCIPY)
-    return is_scipy and str(name).removeprefix(_SCIPY) not in _scipy_families()
+    return str(table.get("law")) in {_SCIPY + name for name in _NEWER}
 
 
 def law_data(law: Any) -> Table | Lost:
-    """A law, or a frozen scipy distribution, as a table."""
+    """A law, or a scipy distribution, as a table."""
     for name, kind in LAWS.items():
         if type(law) is kind:
             return {"law": name, **given_fields(law)}
     if isinstance(law, Lost):
         return law
-    frozen = law.distribution if isinstance(law, ScipyLaw) else law
-    family = getattr(frozen, "dist", None)
-    name = getattr(family, "name", "")
-    if family is None or type(family) is not type(_scipy_families().get(name)):
-        return Lost(f"the law {type(frozen if family is None else family).__name__}")
-    values = dict(zip(_parameters(family), frozen.args, strict=False)) | frozen.kwds
-    return {"law": _SCIPY + name, **{key: np.asarray(x).tolist() for key, x in values.items()}}
+    given = law.distribution if isinstance(law, ScipyLaw) else law
+    if data := _newer_data(given) if is_newer(given) else _classic_data(given):
+        return data
+    return Lost(f"the law {type(family_of(given)).__name__}")
 
 
-def law_from(table: Mapping[str, Any]) -> Any:
-    """The law that a table describes."""
+def law_from(table: Mapping[str, Any], *, newer: bool = False) -> Any:
+    """The law that a table describes. `newer`: as one of scipy's newer kind, which combine."""
     options = dict(table)
     if not str(options.get("law")).startswith(_SCIPY):
+        if newer:
+            raise InputError(f'Only scipy\'s laws combine. Give one such as "{_SCIPY}gamma".')
         name = take_choice(options, "law", [*LAWS, f"{_SCIPY}NAME"], "law")
         return call(LAWS[name], options)
     name, families = options.pop("law").removeprefix(_SCIPY), _scipy_families()
-    if name not in families:
-        raise unknown("scipy.stats law", name, families)
-    check_keys(options, _parameters(families[name]))
-    for key in _parameters(families[name]):
-        if key not in (*options, "loc", "scale"):
+    if name not in families and name not in _NEWER:
+        raise unknown("scipy.stats law", name, [*families, *_NEWER])
+    keys = parameter_names(families[name]) if name in families else [*_NEWER[name], "loc", "scale"]
+    check_keys(options, keys)
+    for key in keys:
+        if key not in (*options, *_OPTIONAL) and name != "Normal":
             raise InputError(f"The key {key!r} of scipy.stats.{name} is missing. Give it a value.")
-    return families[name](**options)
+    if name in families and not newer:
+        return families[name](**options)
+    loc, scale = options.pop("loc", 0), options.pop("scale", 1)
+    made = _newer_from(name, options)
+    return made if (loc, scale) == (0, 1) else made * scale + loc
+
+
+def _classic_data(frozen: Any) -> Table | None:
+    family = getattr(frozen, "dist", None)
+    name = getattr(family, "name", "")
+    if family is None or type(family) is not type(_scipy_families().get(name)):
+        return None
+    return {"law": _SCIPY + name, **parameters_of(frozen)}
+
+
+def _newer_data(distribution: Any) -> Table | None:
+    """scipy does not promise how it holds these, so the table has to give the same law back."""
+    with suppress(AttributeError, LookupError, TypeError, ValueError, NotImplementedError):
+        data = _parts_of(distribution)
+        times = np.geomspace(1e-3, 1e4, 57)
+        if np.allclose(law_from(data, newer=True).pdf(times), distribution.pdf(times), 1e-9, 0):
+            return data
+    return None
+
+
+def _parts_of(given: Any) -> Table:
+    kind, inner = type(given).__name__, getattr(given, "_dist", None)
+    if classic := classic_form(given):
+        return {**_classic_data(classic)}  # type: ignore[dict-item]
+    if kind == "StandardNormal":
+        return {"law": f"{_SCIPY}Normal"}
+    if kind == "ShiftedScaledDistribution":
+        return _parts_of(inner) | {"loc": float(given.loc), "scale": float(given.scale)}
+    name = _TRANSFORMS.get(kind, kind)
+    if kind == "MonotonicTransformedDistribution":
+        name = repr(given).partition("(")[0]
+    table: Table = {"law": _SCIPY + name}
+    for key in _NEWER[name]:
+        if key == "of":
+            table[key] = _parts_of(inner)
+        elif key == "components":
+            table[key] = [_parts_of(component) for component in given.components]
+        else:
+            table[key] = np.asarray(getattr(given, key)).tolist()
+    return table
+
+
+def _newer_from(name: str, options: Table) -> Any:
+    from scipy import stats
+
+    if name not in _NEWER:
+        return _in_newer_form(name)(**options)
+    if not hasattr(stats, name):
+        raise InputError(f"scipy.stats.{name} needs a later scipy. Upgrade scipy.")
+    inner = [law_from(options.pop("of"), newer=True)] if "of" in options else []
+    if "components" in options:
+        inner = [[law_from(part, newer=True) for part in options.pop("components")]]
+    return getattr(stats, name)(*inner, **options)
+
+
+@cache
+def _in_newer_form(name: str) -> Any:
+    from scipy import stats
+
+    return stats.make_distribution(getattr(stats, name))
 
 
 def _scipy_families() -> dict[str, Any]:
@@ -93,8 +183,3 @@ def _scipy_families() -> dict[str, Any]:
 
     kinds = stats.rv_continuous, stats.rv_discrete
     return {name: value for name, value in vars(stats).items() if isinstance(value, kinds)}
-
-
-def _parameters(family: Any) -> list[str]:
-    shapes = (family.shapes or "").replace(",", " ").split()
-    return [*shapes, "loc", *(["scale"] if hasattr(family, "pdf") else [])]

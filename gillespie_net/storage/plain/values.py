@@ -9,6 +9,7 @@ import numpy as np
 from ...clocks import Clock
 from ...interventions import Intervention
 from ...models import Law, Model, Schedule
+from ...models.distributions.interfaces import is_distribution
 from ...networks import Recipe
 from . import descriptions as described
 from .laws import Lost, law_data, law_from, lost_in
@@ -78,7 +79,7 @@ def _pack_other(value: Any, arrays: list[np.ndarray]) -> Any:
     if isinstance(value, Lost):
         return _tagged("lost", value.text)
     for kind, (cls, to_data, _) in _DESCRIPTIONS.items():
-        is_frozen_law = kind == "law" and hasattr(value, "dist") and hasattr(value, "isf")
+        is_frozen_law = kind == "law" and is_distribution(value)
         if (isinstance(value, cls) or is_frozen_law) and not lost_in(data := to_data(value)):
             return _tagged(kind, pack(data, arrays))
     return repr(value)
