@@ -98,7 +98,7 @@ class RunSet:
         rows = np.flatnonzero(self.done)
         if len(rows) == 0:
             return True
-        rows = np.unique(rows[[0, self.measure("final_size").argmax()]])
+        rows = np.unique(rows[[0, int(self.measure("final_size").argmax())]])
         again = _simulate(scenario, self.seeds[rows], threading.Event())
         return self.agrees_with(rows, again.measures)
 

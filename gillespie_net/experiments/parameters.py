@@ -220,7 +220,8 @@ def _network(old: Network, new: dict[str, Any]) -> Network:
         network = GENERATORS[origin.function](**options)
     if not (isinstance(old, TemporalNetwork) and isinstance(network, TemporalNetwork)):
         return network
-    period, offset = new.get("period", old.period), new.get("offset", old.offset)
+    period: Any = new.get("period", old.period)
+    offset = new.get("offset", old.offset)
     if period or old.period:
         network = network.repeat(period, offset)
     elif offset:

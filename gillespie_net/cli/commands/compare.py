@@ -79,7 +79,7 @@ def compare(flags: Flags) -> Report:
     check_outputs(flags)
     scenario = scenario_of(flags)
     check_outputs(flags, scenario.network)
-    varied = {"dt": listed("dt") or None, "mappings": listed("mapping") or None}
+    varied: dict[str, Any] = {"dt": listed("dt") or None, "mappings": listed("mapping") or None}
     varied |= picked(flags, "rule")
     if "window" in flags:
         clock = {name: values for name in ("dt", "mapping") if (values := listed(name))}

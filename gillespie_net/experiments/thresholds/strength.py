@@ -45,7 +45,7 @@ class Strength:
             )
         self.name, self._strongest = self._argument, 1.0
         if isinstance(self._given, Mapping | Schedule):
-            rates = self._given.values() if isinstance(self._given, Mapping) else [self._given]
+            rates: Any = self._given.values() if isinstance(self._given, Mapping) else [self._given]
             self.name, self._strongest = "factor", max(getattr(x, "highest", x) for x in rates)
         if self._strongest == 0:
             raise InputError(f"{self._argument} is 0 throughout. Give the relative strengths.")
