@@ -91,7 +91,7 @@ def rewiring(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     table = table.sort_values("p")
     ax = style.axes(ax)
     for column, name in measures.items():
-        look = style.look(style.series_drawn(ax)) | {"markersize": 4}
+        look: style.Look = style.look(style.series_drawn(ax)) | {"markersize": 4}
         errors = table[f"{column}_se"].fillna(0)
         ax.errorbar(table["p"], table[column], errors, label=name, **look)
     rewired = table["p"][table["p"] > 0]

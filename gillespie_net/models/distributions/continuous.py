@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..._support.checks import InputError
 
 Floats = NDArray[np.float64]
-Function = Callable[..., Floats]
+Function = Callable[..., Any]
 
 _DEGREE = 16
 _POINTS = chebyshev.chebpts2(_DEGREE + 1)
@@ -177,7 +177,7 @@ def _is_a_point(low: Floats, high: Floats) -> NDArray[np.bool_]:
     return high - low <= 4 * np.spacing(high) + 1e-305
 
 
-def _fit_density(pdf: Function, times: Floats) -> tuple[Floats, Floats, float]:
+def _fit_density(pdf: Function, times: Floats) -> tuple[Any, Floats, float]:
     """The series of each row's rise, its error, and the error that cannot be helped."""
     density = np.nan_to_num(pdf(times.ravel()), nan=0, posinf=0).reshape(times.shape)
     series = (density * (times[:, -1:] - times[:, :1]) / 2) @ _FIT

@@ -57,6 +57,6 @@ def classic_form(distribution: Any) -> Any:
     """The classic distribution behind one from `stats.make_distribution`, or None."""
     for formula in ("_pdf_formula", "_pmf_formula", "_cdf_formula"):
         family = getattr(getattr(type(distribution), formula, None), "__self__", None)
-        if hasattr(family, "freeze"):
+        if family is not None and hasattr(family, "freeze"):
             return family(**parameters_of(distribution))
     return None
