@@ -18,7 +18,7 @@ Draw = Callable[[Any], None]
 """Draws on an empty matplotlib Figure."""
 
 
-def check_outputs(flags: Flags, network: Any = None) -> None:
+def check_outputs(flags: Flags) -> None:
     """Refuse files that cannot be written, or that would replace an input or each other."""
     from ..storage.records import check_record_path
 

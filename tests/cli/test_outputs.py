@@ -1,6 +1,7 @@
 """No input is overwritten, no output stops another, and any terminal can show the text."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -59,6 +60,7 @@ def test_help_on_an_old_code_page():
 
 @pytest.mark.parametrize("charset", ["cp437", "ascii"])
 def test_reports_spell_out_what_the_terminal_lacks(cli, charset):
-    result = CliRunner(charset=charset).invoke(main, ["info", "s.toml"], catch_exceptions=False)
-    assert b"beta/gamma" in result.stdout_bytes
-    assert b"?" not in result.stdout_bytes
+    Path("n.csv").write_text("id,λ ≥ š,李\nc,1,2\n", encoding="utf-8")
+    line = ["info", "e.csv", "--nodes", "n.csv"]
+    result = CliRunner(charset=charset).invoke(main, line, catch_exceptions=False)
+    assert re.search(rb"lambda \S+ s, \\u674e", result.stdout_bytes)

@@ -78,7 +78,6 @@ def compare(flags: Flags) -> Report:
     measures = measures or ["final_size", "peak"]
     check_outputs(flags)
     scenario = scenario_of(flags)
-    check_outputs(flags, scenario.network)
     varied: dict[str, Any] = {"dt": listed("dt") or None, "mappings": listed("mapping") or None}
     varied |= picked(flags, "rule")
     if "window" in flags:

@@ -60,7 +60,6 @@ def sweep(flags: Flags) -> Report:
     check_outputs(flags)
     given = _with_first_values(flags, over)
     scenario = with_clock(scenario_of(given), given, several="dt" in over)
-    check_outputs(flags, scenario.network)
     with execution(flags) as arguments:
         result = experiments.sweep(scenario, over, **arguments, **picked(flags, "major", "output"))
 

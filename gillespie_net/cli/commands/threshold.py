@@ -53,7 +53,6 @@ def threshold(flags: Flags) -> Report:
     check_outputs(flags)
     given = flags if is_scenario_file(flags) else _with_a_model(flags)
     scenario = with_clock(scenario_of(given), flags)
-    check_outputs(flags, scenario.network)
     with execution(flags) as arguments:
         result = experiments.estimate_threshold(scenario, **search, **arguments)
 
