@@ -58,7 +58,7 @@ def test_help_on_an_old_code_page():
     assert b"Milos" in printed
 
 
-@pytest.mark.parametrize("charset", ["cp437", "ascii"])
+@pytest.mark.parametrize("charset", ["cp437", "cp850"])
 def test_reports_spell_out_what_the_terminal_lacks(cli, charset):
     Path("n.csv").write_text("id,λ ≥ š,李\nc,1,2\n", encoding="utf-8")
     line = ["info", "e.csv", "--nodes", "n.csv"]
