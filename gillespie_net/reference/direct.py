@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._support.checks import InputError
 from ..interventions import Immunisation
+from ..models.model import IMMUNISED
+from ..models.structure import rates_of
 from ..networks.network import mixing_of
 from .outbreak import Happened, Outbreak
 
@@ -30,7 +33,8 @@ class DirectMethod(Outbreak):
 
     Each step adds up the rates of all that can happen now, waits an exponential time with that
     total rate, and picks one event in proportion to its rate. That needs a process with no memory.
-    So other laws, the discrete clock, and all interventions but immunisation at time 0 are refused.
+    So it refuses other laws, schedules, temporal networks, the discrete clock, and all
+    interventions but immunisation at time 0.
 
     Args:
         scenario: What to simulate.
@@ -48,8 +52,8 @@ class DirectMethod(Outbreak):
 
         names, name = self._resolved.states, self._name
         rows = [
-            (name(node), names[old], names[new], name(-1 if by == old else source), rate)
-            for node, old, new, source, by, rate in self._possible.tolist()
+            (name(node), names[old], names[new], name(-1 if source == node else source), rate)
+            for node, old, new, source, _, rate in self._possible.tolist()
         ]
         table = pd.DataFrame(rows, columns=["node", "old", "new", "source", "rate"], dtype=object)
         return table.astype({"rate": float})
@@ -65,8 +69,8 @@ class DirectMethod(Outbreak):
         self._now = self._next_time
         dart = self._random.random() * self._running_total[-1]
         chosen = self._possible[np.searchsorted(self._running_total, dart)]
-        node, old, new, source, by, _ = chosen.tolist()
-        source = -1 if by == old else source
+        node, _, new, source, _, _ = chosen.tolist()
+        source = -1 if source == node else source
         self._move(node, self._resolved.states[new], source)
         self._codes[node] = new
         self._draw_next_time()
@@ -83,13 +87,15 @@ class DirectMethod(Outbreak):
 
     def _reactions_of(self, source: int) -> list[tuple]:
         """The progressions of a node, and the infections by it, in whichever compartment."""
-        rows, code = [], self._code
-        for by, exits in self._rules.exits.items():
-            ways = [(source, by, exits.shares, exits.rate)]
-            ways += [(r.target, r.old, r.shares, r.rate) for r in self._rules.routes(source, by)]
+        rows, code, rules = [], self._code, self._rules
+        for by in (*self._model.compartments, IMMUNISED):
+            ways = [(source, by, *rules.leaving(rules.exits(source, by), 0))]
+            ways += [
+                (r.target, r.old, rules.rate(r, 0), r.shares) for r in rules.routes(source, by)
+            ]
             rows += [
                 (node, code[old], code[new], source, code[by], rate * share / sum(shares.values()))
-                for node, old, shares, rate in ways
+                for node, old, rate, shares in ways
                 for new, share in shares.items()
                 if share > 0
             ]
@@ -97,10 +103,13 @@ class DirectMethod(Outbreak):
 
     def _refuse_memory(self) -> None:
         rules, network = self._rules, self._network
+        nodes, names = range(network.n_nodes), (*self._model.compartments, IMMUNISED)
         obstacles = [
             *([rules.clock] if rules.discrete else []),
             *([rules.delay] if rules.delay else []),
-            *(law for exits in rules.exits.values() for law, _ in exits.timed),
+            *([network] if rules.is_temporal else []),
+            *filter(callable, rates_of(self._model)),
+            *(way.law for i, name in product(nodes, names) for way in rules.exits(i, name).timed),
             *(x for x in self._scenario.interventions if not isinstance(x, Immunisation) or x.time),
         ]
         if obstacles:

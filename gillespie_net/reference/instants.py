@@ -21,3 +21,8 @@ class Instants:
         if self._known[place] > tick * (1 + SAME_TIME):
             self._known.insert(place, tick)
         return self._known[place]
+
+
+def is_before(time: float, other: float) -> bool:
+    """Whether `time` is earlier than `other` by more than a rounding error."""
+    return time < other and not math.isclose(time, other, rel_tol=SAME_TIME)

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._support.checks import InputError
 from ..clocks import SAME_TIME
 from ..models import Law, laws
-from ..models.laws import longest_wait
+from ..models.laws import has_atoms, longest_wait
 
 
 def time_at(law: Law, hazard: float) -> float:
@@ -27,6 +28,24 @@ def hazard_at(law: Law, t: float) -> float:
         return -math.log(survival)
     # Too far in the tail for a float, so look the hazard up from the other side.
     return math.exp(solve(lambda x: time_at(law, math.exp(x)), t, low=0, high=100))
+
+
+def hazard_rate(law: Law, t: float) -> float:
+    """The hazard of a law without atoms just before time `t`, or just after time 0."""
+    if has_atoms(law):
+        raise InputError(
+            f"transmission_delay={law!r} has no hazard for the weight of an instant to multiply. "
+            "Give the spells a length, or a law such as gn.Gamma."
+        )
+    if t == 0:
+        return 1e-100 / max(time_at(law, 1e-100), 1e-300)
+    before = hazard_at(law, t * (1 - 1e-6))
+    return 0.0 if math.isinf(before) else (hazard_at(law, t) - before) / (t * 1e-6)
+
+
+def as_hazard(chance: float) -> float:
+    """The cumulative hazard that gives this chance."""
+    return math.inf if chance >= 1 else -math.log1p(-chance)
 
 
 def solve(rising: Callable[[float], float], value: float, low: float, high: float) -> float:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sortedcontainers import SortedList
 
+from .exits import Exits, Shares
+from .instants import is_before
 from .laws import time_at
 from .outbreak import Happened, Outbreak
 from .rules import Route
@@ -39,6 +41,9 @@ class NextReaction(Outbreak):
     along each edge. Whether a contact infects is decided only when its time has come, and it then
     queues the edge's next one. So one step is one event, whether or not it changes anything.
 
+    Where a rate changes in time, events are drawn at its highest value, and each is kept with
+    the chance of the true rate over that (thinning; Lewis and Shedler 1979).
+
     Args:
         scenario: What to simulate.
         rng: None, a seed or a numpy Generator.
@@ -65,6 +70,9 @@ class NextReaction(Outbreak):
         return table.astype({"time": float})
 
     def _start(self) -> None:
+        rules = self._rules
+        # If so, every step is an occasion for a contact, and a coin decides when it has come.
+        self._tries_each_step = rules.per_node or (rules.discrete and rules.varies)
         self._queue = SortedList()
         self._serials = itertools.count()
         self._exit: dict[int, _Event] = {}  # each node's pending progression
@@ -73,7 +81,7 @@ class NextReaction(Outbreak):
         self._coins: dict[int, tuple[float, float]] = {}  # its last coin of the per-node rule
         self._lots: dict[tuple[float, int, int], float] = {}
         for node, compartment in enumerate(self._state):
-            self._plan(node, onset=compartment in self._model.infectious)
+            self._plan(node, onset=compartment in self._model.infectious, first=True)
         for tick, _ in self._doses:
             self._schedule(tick, "immunisation")
         for policy in range(len(self._policies.quarantines)):
@@ -88,26 +96,33 @@ class NextReaction(Outbreak):
     # What each kind of event does. Each returns its outcome in words.
 
     def _on_contact(self, event: _Event) -> str:
-        case, target = event.source, event.node
-        route, age = event.detail
+        rules, now, case, target = self._rules, self._now, event.source, event.node
+        route, age, at_instant = event.detail
         self._lots.pop((event.tick, case, target), None)
-        self._schedule_contact(case, route, after=age)
-        if self._state[target] != route.old or self._reached.get(target) == self._now:
+        # A case that took a further infection in this instant has drawn its contacts anew.
+        if self._reached.get(case) != now:
+            (self._schedule_instant if at_instant else self._schedule_contact)(case, route, age)
+        if self._state[target] != route.old or self._reached.get(target) == now:
             return f"no effect, the node is in {self._state[target]}"
 
-        coin, chance = self._random.random(), 1.0
-        if self._rules.per_node:
-            coin, chance = self._coin_of_step(target), self._rules.contact_chance(route, age)
-        if coin >= chance:
-            return "no effect, the node's coin says no"
-        chance *= self._policies.leak(case, target)
-        if coin >= chance:
-            return "blocked by quarantine"
-        chance *= self._policies.distancing(route, self._now)
-        if coin >= chance:
-            return "blocked by distancing"
+        coin = self._random.random()
+        if rules.per_node:
+            coin = self._coin_of_step(target)
+        chance = rules.chance_in_step if self._tries_each_step else rules.chance_of_candidate
+        chance = rules.chance_at_instant if at_instant else chance
+        leak, distancing = self._policies.leak(case, target, now), rules.distancing(route, now)
+        for passes, outcome in (
+            (1, "no effect, by chance"),
+            (leak, "blocked by quarantine"),
+            (leak * distancing, "blocked by distancing"),
+        ):
+            if coin >= chance(route, age, now, passes):
+                return outcome
 
-        self._reached[target] = self._now
+        self._reached[target] = now
+        if route.old in self._model.infectious:
+            for later in [e for e in self._queue if e.source == target and e.tick > now]:
+                self._queue.remove(later)
         self._plan(target, onset=self._move(target, self._pick(route.shares), case))
         self._schedule_expiry(target)  # the infection may have ended its stay
         return "infects"
@@ -135,7 +150,7 @@ class NextReaction(Outbreak):
 
     def _on_round(self, event: _Event) -> str:
         policy, rounds_held = event.detail
-        if self._can_change() or self._anyone_infected():
+        if self._can_change(self._now) or self._anyone_infected():
             self._schedule_round(policy, rounds_held + 1)
         return self._act(policy, self._cases())
 
@@ -147,11 +162,12 @@ class NextReaction(Outbreak):
 
     # Drawing the future.
 
-    def _plan(self, node: int, *, onset: bool) -> None:
-        """Queue what follows from a node's entering its compartment."""
+    def _plan(self, node: int, *, onset: bool, first: bool = False) -> None:
+        """Queue what follows from a node's entering its compartment, perhaps its `first`."""
         self._schedule_exit(node)
         for route in self._rules.routes(node, self._state[node]):
-            self._schedule_contact(node, route, after=None)
+            self._schedule_contact(node, route, None)
+            self._schedule_instant(node, route, None if first else 0.0)
         for policy, moment in self._policies.moments_after_onset(self._now) if onset else ():
             self._schedule(moment, "action", node, detail=policy, rank=policy)
 
@@ -159,34 +175,64 @@ class NextReaction(Outbreak):
         """Draw a wait for each way out, and queue the earliest."""
         if node in self._exit:
             self._queue.remove(self._exit.pop(node))
-        rules, draw = self._rules, self._random.expovariate
-        exits = rules.exits[self._state[node]]
-        ways = [(time_at(law, draw(1)), branches) for law, branches in exits.timed]
-        if exits.rate:
-            ways.append((draw(exits.rate) * rules.dt, exits.shares))
+        rules = self._rules
+        exits = rules.exits(node, self._state[node])
+        waits = [(way.wait(self._random.expovariate(1)), way.shares) for way in exits.timed]
+        ways = [(self._tick_after(wait), wait, shares) for wait, shares in waits]
+        ways += self._exit_by_rate(exits) if exits.rated else []
         if ways:
-            wait, branches = min(ways, key=lambda way: way[0])
-            tick = self._now + max(rules.ticks(wait), 1 if rules.discrete else 0)
-            self._exit[node] = self._schedule(
-                tick, "progression", node, detail=self._pick(branches)
-            )
+            tick, _, shares = min(ways, key=lambda way: way[:2])
+            self._exit[node] = self._schedule(tick, "progression", node, detail=self._pick(shares))
 
-    def _schedule_contact(self, case: int, route: Route, *, after: float | None) -> None:
-        """Queue a route's next contact, unless the case has left its compartment by then."""
-        age = self._age_at_next_contact(route, after)
+    def _exit_by_rate(self, exits: Exits) -> list[tuple[float, float, Shares]]:
+        """The tick, the unrounded wait and the outcomes of the first way out with no memory."""
+        rules, draw, tick = self._rules, self._random.expovariate, self._now
+        if not exits.varies:
+            rate, shares = rules.leaving(exits, tick)
+            wait = draw(rate) * rules.dt
+            return [(self._tick_after(wait), wait, shares)]
+        highest = 1 if rules.discrete else sum(w.pace.highest * w.factor for w in exits.rated)
+        end = min(max(way.pace.until for way in exits.rated), rules.last_tick)
+        while highest and (tick := tick + (1 if rules.discrete else draw(highest))) <= end:
+            rate, shares = rules.leaving(exits, tick)
+            if rules.discrete and (hazard := draw(1)) < rate:
+                return [(tick, (tick - 1 - self._now + hazard / rate) * rules.dt, shares)]
+            if not rules.discrete and self._random.random() * highest < rate:
+                return [(tick, tick - self._now, shares)]
+        return []
+
+    def _tick_after(self, wait: float) -> float:
+        return self._now + max(self._rules.ticks(wait), self._rules.discrete)
+
+    def _schedule_contact(self, case: int, route: Route, after: float | None) -> None:
+        """Queue a route's first contact, or its first `after` this age of the case."""
+        self._queue_contact(case, route, self._age_at_next_contact(route, after), at_instant=False)
+
+    def _schedule_instant(self, case: int, route: Route, after: float | None) -> None:
+        """The same for its spells with no length. A first case, with None, meets one at time 0."""
+        if route.spells and not self._rules.discrete:
+            time = route.spells.next_instant(None if after is None else self._now)
+            self._queue_contact(case, route, time - self._entered[case], at_instant=True)
+
+    def _queue_contact(self, case: int, route: Route, age: float, *, at_instant: bool) -> None:
+        """Queue a contact, unless the case has left its compartment or the route ended by then."""
         tick = self._instant(self._entered[case] + age)
-        if math.isinf(tick) or (case in self._exit and tick > self._exit[case].tick):
+        end = min(route.until, self._exit[case].tick if case in self._exit else math.inf)
+        if math.isinf(tick) or is_before(end, tick):
             return
         # Cases that reach a node in the same instant draw lots for who comes first.
         lot = self._lots.setdefault((tick, case, route.target), self._random.random())
-        self._schedule(tick, "contact", route.target, source=case, detail=(route, age), rank=lot)
+        detail = (route, age, at_instant)
+        self._schedule(tick, "contact", route.target, source=case, detail=detail, rank=lot)
 
     def _age_at_next_contact(self, route: Route, after: float | None) -> float:
-        """The case's age in ticks at a route's first contact, or its first `after` this age."""
+        """The case's age in ticks at the next contact that is drawn at the route's highest rate."""
         rules, age = self._rules, after or 0.0
-        if rules.per_node:
-            return age + 1  # every step is an occasion, and the target's coin decides
-        hazard = self._random.expovariate(route.rate)
+        if self._tries_each_step:
+            return age + 1
+        if not (rate := rules.highest_rate(route)):
+            return math.inf
+        hazard = self._random.expovariate(rate)
         if rules.delay is None:
             drawn = age + hazard
         else:

@@ -22,7 +22,7 @@ from ..results.event_log import EventLog
 from ..results.result import count_columns, name_index, node_states
 from ..scenario import Scenario, initial
 from ..scenario.resolved import as_scenario
-from .instants import Instants
+from .instants import Instants, is_before
 from .measures import Row, measure
 from .policies import Policies
 from .rules import Route, rules_of
@@ -88,7 +88,8 @@ class Outbreak(ABC):
         self._heads = Counter(self._state)
         self._rows: list[Row] = []
         self._instant = Instants()
-        self._instant(self._rules.last_tick)
+        for tick in (rules.last_tick, *(tick for _, *window in rules.windows for tick in window)):
+            self._instant(tick)
         self._policies = Policies(rules, self._random, self._instant, self._state, self._rows)
         self._doses: list[tuple[float, list[int]]] = []
         self._place_first_cases()
@@ -144,7 +145,7 @@ class Outbreak(ABC):
             self._advance()
         stopped_by, cut = "extinction", self._scenario.t_max / self._rules.dt
         if self._anyone_infected():
-            stopped_by = "t_max" if self._can_change() else "last infection"
+            stopped_by = "t_max" if self._can_change(self._rules.last_tick) else "last infection"
         if stopped_by == "last infection":
             infected = self._model.infected
             cut = max(row.tick for row in self._rows if row.old in infected or row.new in infected)
@@ -173,7 +174,7 @@ class Outbreak(ABC):
         named = initial.named_nodes(starts)
         immune: list[int] = []
         for campaign in self._resolved.immunisations:
-            exempt = [*named, *immune] if campaign.time == 0 else named
+            exempt = [*named, *immune] if campaign.time == 0 else self._rules.named_cases
             chosen = campaign.choose(self._network, rng=self._random.getrandbits(60), exempt=exempt)
             if campaign.time == 0:
                 immune += chosen.tolist()
@@ -207,7 +208,7 @@ class Outbreak(ABC):
     def _immunise(self) -> list[int]:
         """Give the next campaign's doses, and return the nodes on which they were not wasted."""
         _, chosen = self._doses.pop(0)
-        helped = [node for node in chosen if self._state[node] in self._rules.open_to_infection]
+        helped = [node for node in chosen if self._state[node] in self._rules.susceptible]
         for node in helped:
             self._move(node, IMMUNISED)
         return helped
@@ -228,28 +229,28 @@ class Outbreak(ABC):
 
     def _is_stuck(self) -> bool:
         """Whether cases are left that never recover, and can infect no one any more."""
-        return self._anyone_infected() and not self._can_change()
+        return self._anyone_infected() and not self._can_change(self._now)
 
-    def _can_change(self) -> bool:
-        """Whether any node can ever change its compartment again, `t_max` aside."""
+    def _can_change(self, now: float) -> bool:
+        """Whether any node can change its compartment after a tick, `t_max` aside."""
         rules, state = self._rules, self._state
         return (
-            any(heads and rules.exits[name].exist for name, heads in self._heads.items())
-            or any(state[i] in rules.open_to_infection for _, nodes in self._doses for i in nodes)
+            any(now < rules.exits(node, name).until for node, name in enumerate(state))
+            or any(state[i] in rules.susceptible for _, nodes in self._doses for i in nodes)
             or any(
-                self._can_transmit(case, route)
+                self._can_transmit(case, route, now)
                 for case in self._cases()
                 for route in rules.routes(case, state[case])
             )
         )
 
-    def _can_transmit(self, case: int, route: Route) -> bool:
+    def _can_transmit(self, case: int, route: Route, now: float) -> bool:
         rules = self._rules
         last_age = math.inf if rules.delay is None else rules.ticks(longest_wait(rules.delay))
         return (
             self._state[route.target] == route.old
-            and self._now < self._instant(self._entered[case] + last_age)
-            and not self._policies.blocks_for_ever(case, route, self._now)
+            and is_before(now, min(self._entered[case] + last_age, route.until))
+            and not self._policies.blocks_for_ever(case, route, now)
         )
 
     # For display.

@@ -1,10 +1,11 @@
-"""Quarantine and distancing: who is sent, for how long, and what gets through. Times are ticks."""
+"""Quarantine: who is sent, for how long, and what gets through. Times are ticks."""
 
 import math
 import random
 from collections.abc import Iterator, Mapping
+from functools import cache
 
-from ..interventions import Distancing, Quarantine
+from ..interventions import Quarantine
 from ..models import Law
 from ..models.model import FREE, QUARANTINED
 from .instants import Instants
@@ -31,32 +32,24 @@ class Policies:
         self.stays: dict[int, Stay] = {}
         self.history: list[Stay] = []
         self._windows = [self._window(policy) for policy in self.quarantines]
-        self._distancing = [(d, *self._window(d)) for d in rules.resolved.distancings]
-        # When each node last left quarantine, was sent by a policy, or tossed a policy's ring coin.
-        self._left: dict[int, float] = {}
+        self._ended: dict[int, Stay] = {}  # each node's last stay that is over
+        # When each node was last sent by a policy, or tossed a policy's ring coin.
         self._sent: dict[tuple[int, int], float] = {}
         self._tossed: dict[tuple[int, int], float] = {}
 
     # What gets through.
 
-    def leak(self, case: int, target: int) -> float:
-        """The share of contacts that quarantine lets through."""
-        return math.prod(self.stays[end].leak for end in (case, target) if end in self.stays)
-
-    def distancing(self, route: Route, now: float) -> float:
-        """The share of contacts that distancing lets through."""
-        return math.prod(
-            policy.factor
-            for policy, start, end in self._distancing
-            if start < now <= end and policy.layer in (None, route.layer)
-        )
+    def leak(self, case: int, target: int, now: float) -> float:
+        """The share of contacts that the quarantines of just before `now` let through."""
+        stays = [self.stays.get(end) or self._ended.get(end) for end in (case, target)]
+        return math.prod(stay.leak for stay in stays if stay and stay.end >= now)
 
     def blocks_for_ever(self, case: int, route: Route, now: float) -> bool:
         """Whether no contact after `now` can get through."""
         stays = [self.stays[end] for end in (case, route.target) if end in self.stays]
         return any(stay.leak == 0 and math.isinf(stay.end) for stay in stays) or any(
             policy.factor == 0 and start <= now and math.isinf(end)
-            for policy, start, end in self._distancing
+            for policy, start, end in self._rules.windows
             if policy.layer in (None, route.layer)
         )
 
@@ -79,8 +72,8 @@ class Policies:
 
     def is_held_back(self, number: int, case: int, now: float) -> bool:
         """Whether a case does not act after its onset, as it was in quarantine just before now."""
-        stay = self.stays.get(case)
-        was_in = (stay is not None and stay.start < now) or self._left.get(case) == now
+        stay, last = self.stays.get(case), self._ended.get(case)
+        was_in = (stay is not None and stay.start < now) or (last is not None and last.end == now)
         return was_in and not self.quarantines[number].act_in_quarantine
 
     # Who goes.
@@ -91,28 +84,30 @@ class Policies:
         acting = [case for case in cases if self._coin(policy.case_probability)]
         called = [(case, case) for case in acting if policy.case]
         for case in acting if policy.contacts else ():
-            for contact, layer, _ in self._rules.edges(case):
+            for contact, layer, *_ in self._rules.contacts(case, now, policy.lookback):
                 chances = policy.contacts
                 if self._coin(chances.get(layer, 0) if isinstance(chances, Mapping) else chances):
                     called.append((contact, case))
-        for node, case in self._ring(acting).items() if policy.ring and acting else ():
+        ring = self._ring(acting, now, policy.lookback) if policy.ring and acting else {}
+        for node, case in ring.items():
             if self._tossed.get((number, node)) != now:
                 self._tossed[number, node] = now
                 if self._coin(policy.ring):
                     called.append((node, case))
         return [node for node, case in called if self._send(number, node, case, now)]
 
-    def _ring(self, acting: list[int]) -> dict[int, int]:
+    def _ring(self, acting: list[int], now: float, lookback: float) -> dict[int, int]:
         """The ring of the acting cases, each node with a case that it is two hops from."""
         rules, state = self._rules, self._state
+        contacts = cache(lambda node: [e.target for e in rules.contacts(node, now, lookback)])
         cases = [node for node, name in enumerate(state) if name in rules.model.infectious]
-        next_to_a_case = {neighbour for case in cases for neighbour, _, _ in rules.edges(case)}
+        next_to_a_case = {neighbour for case in cases for neighbour in contacts(case)}
         return {
             node: case
             for case in acting
-            for between, _, _ in rules.edges(case)
-            for node, _, _ in rules.edges(between)
-            if node != case and state[node] in rules.open_to_infection
+            for between in contacts(case)
+            for node in contacts(between)
+            if node != case and state[node] in rules.susceptible
             if node not in next_to_a_case
         }
 
@@ -138,7 +133,8 @@ class Policies:
 
     def release(self, node: int, now: float) -> None:
         """End a node's stay."""
-        self.stays.pop(node).end = self._left[node] = now
+        self._ended[node] = self.stays.pop(node)
+        self._ended[node].end = now
         self._rows.append(Row(now, node, QUARANTINED, FREE, -1))
 
     def on_infection(self, node: int, now: float) -> None:
@@ -146,7 +142,7 @@ class Policies:
         if node in self.stays and self.stays[node].ends_on_infection:
             self.release(node, now)
 
-    def _window(self, policy: Quarantine | Distancing) -> tuple[float, float]:
+    def _window(self, policy: Quarantine) -> tuple[float, float]:
         start, end = self._rules.ticks(policy.start), self._rules.ticks(policy.end)
         return self._instant(start), self._instant(end)
 

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 
 from .._support.checks import InputError
-from .laws import time_at
 from .outbreak import Happened, Outbreak
 from .rules import Route
 
@@ -25,7 +24,7 @@ class StepByStep(Outbreak):
         """Whether nothing is left to happen by `t_max`."""
         if self._now >= self._rules.last_tick:
             return True
-        if self._can_change():
+        if self._can_change(self._now):
             return False
         stays_end = any(math.isfinite(stay.end) for stay in self._policies.stays.values())
         return self._anyone_infected() or not (stays_end or self._moments)
@@ -62,15 +61,15 @@ class StepByStep(Outbreak):
 
     def _toss_for_contacts(self) -> dict[int, tuple[int, str]]:
         """The nodes that this step infects, each with its source and its new compartment."""
-        rules, policies, toss = self._rules, self._policies, self._random.random
+        rules, policies, now, toss = self._rules, self._policies, self._now, self._random.random
         node_coins: dict[int, float] = defaultdict(toss)
         reached: dict[int, dict[int, Route]] = defaultdict(dict)
         for case in self._cases():
             for route in rules.routes(case, self._state[case]):
                 if self._state[route.target] != route.old:
                     continue
-                chance = rules.contact_chance(route, self._now - self._entered[case])
-                chance *= policies.leak(case, route.target) * policies.distancing(route, self._now)
+                passes = policies.leak(case, route.target, now) * rules.distancing(route, now)
+                chance = rules.chance_in_step(route, now - self._entered[case], now, passes)
                 # One coin for all of a node's edges makes the largest chance the only one to count.
                 if (node_coins[route.target] if rules.per_node else toss()) < chance:
                     reached[route.target][case] = route
@@ -82,21 +81,22 @@ class StepByStep(Outbreak):
     def _toss_for_exit(self, node: int) -> str | None:
         """The compartment that a node moves on to in this step, if any."""
         rules, age = self._rules, self._now - self._entered[node]
-        exits = rules.exits[self._state[node]]
+        exits = rules.exits(node, self._state[node])
         due = [
             (wait, branches)
-            for wait, (_, branches) in zip(self._waits[node], exits.timed, strict=True)
+            for wait, (_, _, branches) in zip(self._waits[node], exits.timed, strict=True)
             if rules.ticks(wait) <= age
         ]
-        if exits.rate and (coin := self._random.random()) < -math.expm1(-exits.rate):
+        rate, shares = rules.leaving(exits, self._now)
+        if rate and (coin := self._random.random()) < -math.expm1(-rate):
             # Competing waits are compared unrounded, so find the moment within the step.
-            due.append(((age - 1 - math.log1p(-coin) / exits.rate) * rules.dt, exits.shares))
+            due.append(((age - 1 - math.log1p(-coin) / rate) * rules.dt, shares))
         return self._pick(min(due, key=lambda way: way[0])[1]) if due else None
 
     def _enter(self, node: int, *, onset: bool) -> None:
         """Draw the waits of a node that has entered a compartment, where they have a memory."""
-        timed = self._rules.exits[self._state[node]].timed
-        self._waits[node] = [time_at(law, self._random.expovariate(1)) for law, _ in timed]
+        timed = self._rules.exits(node, self._state[node]).timed
+        self._waits[node] = [way.wait(self._random.expovariate(1)) for way in timed]
         for policy, moment in self._policies.moments_after_onset(self._now) if onset else ():
             self._moments[moment, policy].append(node)
 
