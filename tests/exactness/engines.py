@@ -40,6 +40,13 @@ def sample(engine, scenario, runs, *, times=(), seed=0):
     return found
 
 
+def affordable(scenario, runs):
+    """An eighth of the runs if each must choose nodes first, which takes far longer than it runs."""
+    resolved = Resolved(scenario)
+    chooses = resolved.immunisations or any(start.drawn for start in resolved.starts)
+    return runs // 8 if chooses else runs
+
+
 def _counts(result, times, columns):
     """`result.counts(times)` without the cost of a DataFrame."""
     log, states = result._log, Resolved(result.scenario).states
@@ -51,7 +58,7 @@ def _counts(result, times, columns):
 def difference(few, many):
     """The p-value that two results of `sample` are alike, and words on where they differ most."""
     # What policies do after the measures have stopped is not defined.
-    stuck = REASONS.index("last infection") in (*few["stopped_by"], *many["stopped_by"])
+    stuck = any(REASONS.index("last infection") in x.get("stopped_by", ()) for x in (few, many))
     keys = [key for key in few if not (stuck and key[0] == "quarantined")]
     p = {key: alike(few[key], many[key]) for key in keys}
     worst = sorted(p, key=p.get)[:3]

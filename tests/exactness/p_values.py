@@ -1,7 +1,7 @@
 """The p-values that the tests of exactness rest on."""
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 # A right engine fails one comparison in 10,000. The tests are seeded, so they do not flicker.
 LEVEL = 1e-4
@@ -23,12 +23,15 @@ def fits(sample, chances):
     # Rare outcomes share a cell with the least common of the others.
     common = np.flatnonzero(expected >= 10)
     if len(common) == 1:
-        return stats.binomtest(seen[common[0]], n, min(expected[common[0]] / n, 1)).pvalue
+        others, chance = n - seen[common[0]], max(1 - expected[common[0]] / n, 0)
+        tails = special.bdtr(others, n, chance), special.bdtrc(others - 1, n, chance)
+        return min(1.0, 2 * min(tails))
     cell = np.where(expected >= 10, values, common[expected[common].argmin()])
-    shape = stats.chisquare(np.bincount(cell, seen)[common], np.bincount(cell, expected)[common])
+    got, due = np.bincount(cell, seen)[common], np.bincount(cell, expected)[common]
+    shape = special.chdtrc(len(common) - 1, ((got - due) ** 2 / due).sum())
     mean = values @ chances
     z = (values @ seen / n - mean) / np.sqrt((values - mean) ** 2 @ chances / n)
-    return 2 * min(shape.pvalue, 2 * stats.norm.sf(abs(z)))
+    return 2 * min(shape, 2 * special.ndtr(-abs(z)))
 
 
 def alike(few, many):

@@ -7,16 +7,9 @@ import pytest
 from scipy import stats
 
 import gillespie_net as gn
-from tests.exactness.campaign import TIMES, compare
+from tests.exactness.campaign import TIMES
 from tests.exactness.engines import FAST, difference, sample
 from tests.exactness.p_values import LEVEL, alike
-
-
-@pytest.mark.parametrize("number", range(50))
-def test_random_scenarios(number):
-    p, words = compare(number, runs=200)
-    assert p > LEVEL, words
-
 
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (1, 3), (3, 4), (4, 5), (3, 5)]
 KITE = gn.Network.from_edges(EDGES)

@@ -11,7 +11,7 @@ import gillespie_net as gn
 from gillespie_net.reference import MasterEquation
 from tests.exactness.engines import FAST, sample
 from tests.exactness.p_values import LEVEL, fits
-from tests.exactness.random_scenarios import Die, Uniform
+from tests.exactness.random_models import Die, Uniform
 
 RUNS = {FAST: 100_000, "queue": 1000, "direct": 1000, "loop": 1000}
 
