@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-lowest lint docs notebooks benchmarks reference clean
+.PHONY: run test test-lowest lint docs notebooks benchmarks reference campaign clean
 
 run: $(VENV)/has-package
 	$(BIN)/gillespie-net run --generate barabasi_albert:n=10000,m=3 --beta 0.3 --gamma 1 \
@@ -34,6 +34,9 @@ benchmarks: $(VENV)/has-benchmarks
 
 reference: $(VENV)/has-test
 	$(BIN)/python -m tests.reference_rows
+
+campaign: $(VENV)/has-test
+	$(BIN)/python -m tests.exactness.campaign
 
 clean:
 	rm -rf $(VENV) site outbreak.png
