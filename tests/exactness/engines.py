@@ -41,7 +41,7 @@ def sample(engine, scenario, runs, *, times=(), seed=0):
 
 
 def affordable(scenario, runs):
-    """An eighth of the runs if each must choose nodes first, which takes far longer than it runs."""
+    """An eighth of the runs if each must choose nodes first, which takes longer than the run."""
     resolved = Resolved(scenario)
     chooses = resolved.immunisations or any(start.drawn for start in resolved.starts)
     return runs // 8 if chooses else runs

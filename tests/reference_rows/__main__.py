@@ -6,7 +6,7 @@ import sys
 import time
 from pathlib import Path
 
-from tests.reference_rows.rows import MOST_ERRORS, RING_NETWORK, TABLES, read_rows, z_scores
+from tests.reference_rows.rows import MOST_ERRORS, TABLES, read_rows, z_scores
 
 
 def main():
@@ -17,16 +17,16 @@ def main():
         "--data",
         type=Path,
         default=os.environ.get("GILLESPIE_NET_DATA") or None,
-        help=f"the folder that holds {RING_NETWORK} (default: $GILLESPIE_NET_DATA)",
+        help="the folder of public networks (default: $GILLESPIE_NET_DATA)",
     )
     options = parser.parse_args()
     rows = [row for table in options.table or TABLES for row in read_rows(table)]
-    has_data = options.data and (options.data / RING_NETWORK).is_file()
-    if any(row.needs_data for row in rows) and not has_data:
-        parser.error(
-            f"the ring tables need {RING_NETWORK}. Name the folder that holds it with --data or "
-            "GILLESPIE_NET_DATA, or choose other tables with --table."
-        )
+    for file in {row.file for row in rows if row.file}:
+        if not (options.data and (options.data / file).is_file()):
+            parser.error(
+                f"some rows need {file}. Name the folder that holds it with --data or "
+                "GILLESPIE_NET_DATA, or choose other tables with --table."
+            )
 
     began, worst = time.process_time(), []
     for row in rows:

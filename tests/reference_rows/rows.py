@@ -1,4 +1,4 @@
-"""The reference rows: results of separate, literal programs for three published experiments.
+"""The reference rows: results of separate, literal programs for published experiments and replays.
 
 In the tables beside this file, `X` is a mean over `runs` runs and `X_sd` the standard deviation
 of one run. A mean matches if it is within 4 standard errors of both sides together, plus the
@@ -20,8 +20,7 @@ import gillespie_net as gn
 from gillespie_net.engine import run_many
 from gillespie_net.results import MEASURES
 
-TABLES = ("household-quarantine", "ring-quarantine", "ring-cost", "immunisation")
-RING_NETWORK = Path("networks", "cond-mat-2003.gml.gz")
+TABLES = ("household-quarantine", "ring-quarantine", "ring-cost", "immunisation", "temporal")
 MOST_ERRORS = 4
 
 
@@ -35,8 +34,11 @@ class Row(NamedTuple):
         return " ".join([self.table, *(f"{name}={x}" for name, x in self.setting.items())])
 
     @property
-    def needs_data(self):
-        return self.table.startswith("ring")
+    def file(self):
+        """The public network that it needs, within the data folder, if any."""
+        if self.table == "temporal":
+            return Path("contacts", self.setting["file"])
+        return Path("networks", "cond-mat-2003.gml.gz") if self.table.startswith("ring") else None
 
 
 def read_rows(table):
@@ -56,15 +58,27 @@ def read_rows(table):
 
 def z_scores(row, data=None, *, runs=None):
     """Simulate a row. Return how many standard errors each of its means is from the table's."""
-    setting = {k: x if x.isalpha() else float(x) for k, x in row.setting.items()}
-    if row.needs_data:
-        scenario = _rings(_read(data / RING_NETWORK), **setting)
+    setting = {
+        k: x if x.isalpha() and x != "inf" else float(x)
+        for k, x in row.setting.items()
+        if k != "file"
+    }
+    if row.table == "temporal":
+        scenario = _replay(_contacts(data / row.file), **setting)
+    elif row.file:
+        scenario = _rings(_read(data / row.file), **setting)
     else:
         scenario = (_immunisation if row.table == "immunisation" else _households)(**setting)
     seeds = np.random.default_rng(zlib.crc32(str(row).encode())).integers(
         2**40, size=runs or row.runs
     )
-    ours = dict(zip(MEASURES, run_many(scenario, seeds).measures.T, strict=True))
+    is_sis = setting.get("sis") == "True"
+    found = run_many(scenario, seeds, times=np.array([scenario.t_max]) if is_sis else None)
+    ours = dict(zip(MEASURES, found.measures.T, strict=True))
+    # A replay's size is the final size, or for SIS the share that is infectious at the end.
+    ours["size"] = (
+        found.counts[:, 0, 1] / scenario.network.n_nodes if is_sis else ours["final_size"]
+    )
     theirs = dict(row.values)
     if "below_1_percent" in theirs:
         share = theirs["below_1_percent"]
@@ -135,6 +149,36 @@ def _immunisation(fraction, p, accuracy, rule):
         clock=gn.Discrete(rule=rule),
         interventions=[gn.immunise.by_degree(fraction, accuracy=accuracy)],
     )
+
+
+def _replay(contacts, window, period, start, sis, latent, dt, t_max, stay, **numbers):
+    """A contact list, replayed or added up in windows. A 0 leaves an option out."""
+    network = contacts.repeat(period, start) if period else contacts
+    if window:
+        network = network.aggregate(round(window * 24) / 24)  # the table rounds an hour
+    rates = {name: numbers[name] for name in ("beta", "gamma")}
+    if latent:
+        model = gn.SEIR(latent_period=gn.Fixed(latent), **rates)
+    else:
+        model = (gn.SIS if sis == "True" else gn.SIR)(**rates)
+    tracing = gn.quarantine.trace(
+        duration=stay,
+        delay=numbers["delay"],
+        probability=numbers["traced"],
+        lookback=numbers["lookback"],
+    )
+    return gn.Scenario(
+        network,
+        model,
+        clock=gn.Discrete(dt) if dt else None,
+        interventions=[tracing] if stay else [],
+        t_max=t_max,
+    )
+
+
+@cache
+def _contacts(path):
+    return gn.read_contacts(path, tick="1s", unit="1D")
 
 
 @cache

@@ -10,6 +10,7 @@ SAMPLE = {
     "ring-quarantine": ((1, 2, 5, 10, 12, 15, 18, 25), 30),
     "ring-cost": ((6, 11, 20), 60),
     "immunisation": ((7, 14, 28, 37, 44, 58), 30),
+    "temporal": ((0, 2, 3, 5, 8, 10, 11, 15, 21, 23), 400),
 }
 
 
@@ -17,7 +18,7 @@ SAMPLE = {
     "row", [read_rows(table)[i] for table in TABLES for i in SAMPLE[table][0]], ids=str
 )
 def test_the_row_is_matched(row, request):
-    data = request.getfixturevalue("data") if row.needs_data else None
+    data = request.getfixturevalue("data") if row.file else None
     scores = z_scores(row, data, runs=SAMPLE[row.table][1])
     assert scores
     assert max(map(abs, scores.values())) <= MOST_ERRORS, scores
