@@ -2,9 +2,9 @@
 
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._support import checks
 
@@ -77,7 +77,7 @@ def last_tick(clock: Clock, t: float) -> float:
     return float(np.floor(t / clock.dt * (1 + SAME_TIME))) if isinstance(clock, Discrete) else t
 
 
-def times_of(clock: Clock, ticks: NDArray[np.float64]) -> NDArray[np.float64]:
+def times_of(clock: Clock, ticks: Any) -> Any:
     """The times of these ticks. Step 3 of 0.1 is at 0.3, not at 0.30000000000000004."""
     top, bottom = Decimal(repr(unit_of(clock))).as_integer_ratio()
     return ticks * top / bottom if bottom < 2**53 and top < 2**20 else ticks * unit_of(clock)

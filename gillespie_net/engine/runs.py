@@ -4,23 +4,23 @@ import functools
 import math
 import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.seeds import Rng, as_seed
-from ..models import SI
-from ..networks import Network, well_mixed
+from ..networks import Network
 from ..results import MEASURES, Result
 from ..results.event_log import EventLog
 from ..results.result import count_columns
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved, as_scenario
-from .kernel.layout import Array, Job, Plan
+from .kernel.layout import COUNTS_ENTRIES, LOGS, Array, Job, Plan
 from .kernel.measures import STOP_REASONS
-from .lowering.jobs import check_events, make_job, read_log, read_measures
+from .lowering.interventions import kernel_gives_doses
+from .lowering.jobs import Patches, check_events, make_job, read_log, read_measures, with_patches
 from .lowering.plan import make_plan
 from .progress import RunProgress
 from .workspace import borrowed, copy_array
@@ -36,19 +36,15 @@ def simulate(scenario: Scenario, *, rng: Rng = None, progress: bool | None = Non
 
     Args:
         scenario: What to simulate.
-        rng: None, a seed or a numpy Generator. Scenarios that are run with one seed share their
-            luck, also across clocks and policies.
+        rng: None, a seed or a numpy Generator. Scenarios that are run with one seed have common
+            random numbers, also across clocks and policies.
         progress: Whether a long run shows a progress bar. By default it does in a terminal.
     """
-    as_scenario(scenario)
-    seed = as_seed(rng)
-    network = Resolved(scenario, seed).network
-    job, chunks = _record(scenario, network, seed, _MOST_EVENTS_KEPT, progress)
+    resolved = Resolved(as_scenario(scenario), as_seed(rng))
+    job, chunks = _record(resolved, _MOST_EVENTS_KEPT, progress)
     if chunks is None:
-        return make_result(
-            scenario, network, job, functools.partial(_replay, scenario, network, seed)
-        )
-    return make_result(scenario, network, job, functools.partial(read_log, scenario, chunks))
+        return make_result(resolved, job, functools.partial(_replay, resolved))
+    return make_result(resolved, job, functools.partial(read_log, resolved, chunks))
 
 
 class Runs(NamedTuple):
@@ -58,6 +54,8 @@ class Runs(NamedTuple):
     stopped_by: NDArray[np.uint8]  # indices into `STOP_REASONS`
     n_nodes: NDArray[np.int64]
     counts: NDArray[np.int32] | None  # [run, time, column of `count_columns`]
+    # [run, time, each compartment, "immunised", all infections]: how many there have been so far.
+    entries: NDArray[np.int64] | None = None
 
 
 def run_many(
@@ -66,97 +64,135 @@ def run_many(
     *,
     times: Any = None,
     stop: threading.Event | None = None,
+    entries: bool = False,
+    first_cases: Array | None = None,
+    patches: Patches | None = None,
+    on_events: Callable[[Network, EventLog, Array], None] | None = None,
 ) -> Runs:
-    """The runs with these seeds, with head counts at the rising `times`.
+    """The runs with these seeds. The kernel goes from one to the next by itself where it can.
 
-    Once `stop` is set, only the runs that are finished by then are returned.
+    Args:
+        scenario: What to simulate.
+        seeds: One for each run.
+        times: Rising times at which to count heads.
+        stop: Once it is set, only the runs that are finished by then are returned.
+        entries: Whether to count entries up to those times too.
+        first_cases: For each run, the index of a further first case, which `initial` must not
+            name and for which it must leave room. It is exempt from the kernel's doses.
+        patches: Numbers of the plan that differ from run to run.
+        on_events: It is given the events of a few whole runs at a time, in the order of the seeds:
+            their network, their log, and the row at which each run ends.
     """
-    as_scenario(scenario)
-    grid = () if times is None else times
-    columns = [Resolved(scenario).states.index(name) for name in count_columns(scenario)]
+    resolved, grid = Resolved(as_scenario(scenario)), () if times is None else times
+    columns = [resolved.states.index(name) for name in count_columns(scenario)]
+    alike = isinstance(scenario.network, Network) and kernel_gives_doses(resolved)
     parts = [
         Runs(
             np.empty((0, len(MEASURES))),
             np.empty(0, np.uint8),
             np.empty(0, np.int64),
             np.empty((0, len(grid), len(columns)), np.int32),
+            np.empty((0, len(grid), len(resolved.states) - 1), np.int64),
         )
     ]
-    # The kernel goes from run to run by itself, unless Python has to prepare each.
-    alike = isinstance(scenario.network, Network) and not Resolved(scenario).immunisations
-    block = max(len(seeds), 1) if alike else 1
-    for first in range(0, len(seeds), block):
-        network = Resolved(scenario, int(seeds[first])).network
-        plan, job = (
-            _plan(scenario, network),
-            make_job(scenario, network, seeds[first:][:block], grid),
-        )
-        with borrowed(plan, network) as space:
-            space.run.tally["run"], space.run.tally["recording"] = 0, False
-            for _ in space.work(plan, job):
-                if stop is not None and stop.is_set():
-                    break
-            done = int(space.run.tally["run"])
-        measures, sizes = (
-            read_measures(scenario, network, job, done),
-            np.full(done, network.n_nodes),
-        )
-        parts.append(Runs(measures, job.stopped_by[:done], sizes, job.counts[:done, :, columns]))
+    for first in range(0, len(seeds), max(len(seeds), 1) if alike else 1):
+        rows = slice(None) if alike else slice(first, first + 1)
+        if not isinstance(scenario.network, Network):
+            resolved = Resolved(scenario, int(seeds[first]))
+        plan = plan_of(resolved)
+        job = make_job(resolved, plan, seeds[rows], grid, entries=entries)
+        if first_cases is not None:
+            job = job._replace(first_cases=np.array(first_cases[rows], np.int64))
+        if patches:
+            plan, job = with_patches(plan, job, {key: x[rows] for key, x in patches.items()})
+        done = _work(resolved, plan, job, stop, on_events)
+        sizes, counts = np.full(done, resolved.network.n_nodes), job.counts[:done, :, columns]
+        measures = read_measures(resolved, job, done)
+        parts.append(Runs(measures, job.stopped_by[:done], sizes, counts, job.entries[:done]))
         if stop is not None and stop.is_set():
             break
     runs = Runs(*map(np.concatenate, zip(*parts, strict=True)))
-    return runs._replace(counts=None) if times is None else runs
+    return runs._replace(
+        counts=None if times is None else runs.counts, entries=runs.entries if entries else None
+    )
 
 
-def warm_up() -> None:
-    """Compile the kernel, or load it from the cache."""
-    simulate(Scenario(well_mixed(2), SI(beta=1)), rng=0, progress=False)
+def warm_up(scenario: Scenario) -> None:
+    """Compile the kernel that a scenario needs, or load it from the cache."""
+    if isinstance(scenario.network, Network):
+        resolved = Resolved(scenario)
+        plan = plan_of(resolved)
+        job = make_job(resolved, plan, [0])
+        _work(resolved, plan, job._replace(seeds=job.seeds[:0]), None, None)
 
 
-def make_result(scenario: Scenario, network: Network, job: Job, events: Any) -> Result:
+def make_result(resolved: Resolved, job: Job, events: Any) -> Result:
     """The result of a job of one run."""
-    measures = read_measures(scenario, network, job, 1)[0].tolist()
+    measures = read_measures(resolved, job, 1)[0].tolist()
     return Result(
         **dict(zip(MEASURES, measures, strict=True)),
         stopped_by=STOP_REASONS[job.stopped_by[0]],
-        seed=int(job.seeds[0]),
-        scenario=scenario,
-        network=network,
+        seed=resolved.seed,
+        scenario=resolved.scenario,
+        network=resolved.network,
         _events=events,
     )
 
 
-def _plan(scenario: Scenario, network: Network) -> Plan:
-    if network is not scenario.network:
-        return make_plan(scenario, network)
+def plan_of(resolved: Resolved) -> Plan:
+    """The plan of a run. It is kept for as long as the scenario lives, if it serves all runs."""
+    scenario = resolved.scenario
+    if resolved.network is not scenario.network:
+        return make_plan(resolved)
     plan = _plans.get(scenario)
     if plan is None:
-        plan = _plans[scenario] = make_plan(scenario, network)
+        plan = _plans[scenario] = make_plan(resolved)
     return plan
 
 
+def _work(
+    resolved: Resolved, plan: Plan, job: Job, stop: threading.Event | None, on_events: Any
+) -> int:
+    """Do a job, and return how many of its runs are finished."""
+    recording = LOGS * (on_events is not None) + COUNTS_ENTRIES * (len(job.entries) > 0)
+    chunks: list[Array] = []
+    done, rows_handed = 0, 0
+    with borrowed(plan, resolved.network, recording) as space:
+        for chunk in space.work(plan, job):
+            ends, done = job.log_ends[done : space.runs_done] - rows_handed, space.runs_done
+            if on_events is not None:
+                if len(ends):
+                    whole = len(chunk) - (space.rows_logged - rows_handed - int(ends[-1]))
+                    on_events(resolved.network, read_log(resolved, [*chunks, chunk[:whole]]), ends)
+                    chunks, chunk, rows_handed = [], chunk[whole:], rows_handed + int(ends[-1])
+                chunks.append(copy_array(chunk))
+                check_events(space.rows_logged - rows_handed)
+            if stop is not None and stop.is_set():
+                break
+    return done
+
+
 def _record(
-    scenario: Scenario, network: Network, seed: int, most: float, progress: bool | None
+    resolved: Resolved, most: float, progress: bool | None
 ) -> tuple[Job, list[Array] | None]:
     """Do one run. Its log is None if it has more than `most` events."""
-    plan, job = _plan(scenario, network), make_job(scenario, network, [seed])
-    chunks: list[Array] = []
-    events = 0
-    with borrowed(plan, network) as space, RunProgress(scenario, progress) as bar:
-        tally = space.run.tally
-        tally["run"], tally["recording"] = 0, True
+    plan = plan_of(resolved)
+    job = make_job(resolved, plan, [resolved.seed])
+    chunks: list[Array] | None = []
+    with (
+        borrowed(plan, resolved.network, LOGS) as space,
+        RunProgress(resolved.scenario, progress) as bar,
+    ):
         for chunk in space.work(plan, job):
-            events += len(chunk)
-            if events > most:
-                tally["recording"] = False
-                chunks.clear()
-            else:
+            if space.rows_logged > most:
+                space.run.tally["recording"], chunks = 0, None
+            elif chunks is not None:
                 chunks.append(copy_array(chunk))
             if math.isinf(most):
-                check_events(events)
-            bar.show(tally)
-    return job, chunks if events <= most else None
+                check_events(space.rows_logged)
+            bar.show(space.run.tally)
+    return job, chunks
 
 
-def _replay(scenario: Scenario, network: Network, seed: int) -> EventLog:
-    return read_log(scenario, _record(scenario, network, seed, math.inf, None)[1] or [])
+def _replay(resolved: Resolved) -> EventLog:
+    return read_log(resolved, _record(resolved, math.inf, None)[1] or [])

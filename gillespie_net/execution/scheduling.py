@@ -5,7 +5,7 @@ A run depends on its scenario and seed alone, so how the blocks are cut changes 
 
 from __future__ import annotations
 
-import functools
+import contextlib
 import math
 import queue
 from collections.abc import Callable, Iterable, Iterator
@@ -66,11 +66,12 @@ class _Order:
     attempts: int = 0
 
 
-@functools.cache
-def _warm_up() -> None:
+def _warm_up(scenario: Scenario) -> None:
+    """Compile here, where Ctrl-C is seen, and once for all the workers on this machine."""
     from ..engine import warm_up
 
-    warm_up()
+    with contextlib.suppress(InputError):  # the work itself will say so
+        warm_up(scenario)
 
 
 class Runner:
@@ -102,7 +103,6 @@ class Runner:
         self.finished = 0
 
     def __enter__(self) -> Self:
-        _warm_up()
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
@@ -142,6 +142,8 @@ class Runner:
         orders = (order for job in jobs for order in self._orders(job))
         while True:
             while len(self._pending) < 2 * self._backend.workers and (order := next(orders, None)):
+                if not (self.finished or self._pending):
+                    _warm_up(order.job.scenario)
                 self._submit(order)
             if not self._pending:
                 return

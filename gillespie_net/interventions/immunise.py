@@ -105,12 +105,7 @@ class Immunisation:
         if self.fraction is None:
             named = np.unique(network.indices(self.nodes or ()))
             return named[eligible[named]]
-        budget = round(self.fraction * network.n_nodes)
-        if budget > eligible.sum():
-            raise InputError(
-                f"fraction={self.fraction} asks for {budget:,} doses, but only {eligible.sum():,} "
-                f"of the {network.n_nodes:,} nodes can get one. Give a lower fraction."
-            )
+        budget = budget_of(self, network, int(eligible.sum()))
         if budget == 0:
             return np.empty(0, dtype=np.int64)
         return np.flatnonzero(self._spend(budget, eligible, as_generator(rng), network))
@@ -334,3 +329,14 @@ def _scores_in_order(network: Network, scores: Any, names: Any) -> NDArray[np.fl
 def ranking_scores(campaign: Immunisation, network: Network) -> NDArray[Any]:
     """What a campaign ranks the nodes by, highest first."""
     return campaign._ranking_scores(network)
+
+
+def budget_of(campaign: Immunisation, network: Network, eligible: int) -> int:
+    """The number of doses of a campaign with a `fraction`, if that many nodes can get one."""
+    budget = round((campaign.fraction or 0) * network.n_nodes)
+    if budget > eligible:
+        raise InputError(
+            f"fraction={campaign.fraction} asks for {budget:,} doses, but only {eligible:,} "
+            f"of the {network.n_nodes:,} nodes can get one. Give a lower fraction."
+        )
+    return budget

@@ -322,6 +322,19 @@ class Network:
         )
         return self._replace(arcs=arcs, layers=kinds, origin=None)
 
+    def _renumbered(self, places: NDArray[np.int64]) -> Self:
+        """The edges among nodes with other indices. Names and attributes are left to the caller."""
+        if self._mixing is not None:
+            activity = self._mixing.activity
+            moved = None if activity is None else activity[np.argsort(places)]
+            return self._replace(mixing=self._mixing._replace(activity=moved))
+        tails, heads = places[self.edges].T
+        codes = layer_codes_of(self)
+        arcs = build_arcs(
+            self.n_nodes, tails, heads, weights=self.weights, layers=codes, directed=self.directed
+        )
+        return self._replace(arcs=arcs)
+
     def _replace(self, **changes: Any) -> Self:
         """A copy that shares its arrays. Private fields are named without their underscore."""
         fields = self.__dataclass_fields__
@@ -421,6 +434,21 @@ def origin_of(network: Network) -> Origin | None:
 def layer_codes_of(network: Network) -> NDArray[np.uint8] | None:
     """For each row of `edges`, the index of its layer."""
     return None if network._arcs.layers is None else network._arcs.layers[network._once()]
+
+
+def on_nodes_of(network: Network, other: Network) -> Network:
+    """The edges of `network` among the nodes of `other`, which must have the same names."""
+    if network.n_nodes != other.n_nodes:
+        raise InputError(
+            f"The network has {network.n_nodes:,} nodes in place of {other.n_nodes:,}. "
+            "Give it the same nodes, also those without edges."
+        )
+    if network.names is not other.names and network.names != other.names:
+        places = other.indices(network.names)
+        if len(np.unique(places)) < len(places):
+            raise InputError("Two nodes of the network stand for one node. Give the same names.")
+        network = network._renumbered(places)
+    return network._replace(names=other.names, attributes=other._attributes, origin=None)
 
 
 def need_edges(network: Network, what: str) -> None:

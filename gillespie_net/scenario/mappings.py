@@ -7,7 +7,8 @@ the clock's rule. A chance p per step is thus the rate -log(1 - p) / dt.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,58 +18,98 @@ from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick
 from ..models import Exponential, Fixed, Law, Model, Progression
 from ..models.laws import Floats, time_at
 from ..models.model import all_progressions
+from ..models.node_factors import node_factors
 from ..models.structure import reachable, recurs, varies_in_time
-from ..models.transitions import differs_by_node
+from ..models.transitions import differs_by_node, shares_on
+from ..networks import Network
 
 # The hazard in one step that stands for a chance of 1: 1 - exp(-40) is 1 in floating point.
 CERTAIN = 40.0
+# The rate that stands for p = 1, also on an edge that is on for a ten-millionth of a step.
+_SURE = 1e9
 
 
 class Exit(NamedTuple):
     """One of the competing ways out of a compartment."""
 
-    law: Law
-    branches: Mapping[str, float]
+    law: Any  # a law, or a rate that changes in time
+    branches: Mapping[str, Any]  # each chance is a number, or one for each node
+    factor: Floats | None = None  # on each node's hazard
 
 
-def exits(model: Model, clock: Clock) -> dict[str, list[Exit]]:
-    """The exits of each compartment that has any. Those with no memory are merged into one."""
-    laws: dict[str, list[Exit]] = defaultdict(list)
-    rates: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+def exits(model: Model, clock: Clock, network: Network | None = None) -> dict[str, list[Exit]]:
+    """The exits of each compartment that has any. Those with a constant hazard are merged into one.
+
+    Only with a `network` may they change in time or differ by node. The linear mapping is then left
+    to the caller in a compartment with a rate that changes.
+    """
+    steps: dict[str, list[Progression]] = defaultdict(list)
     for step in all_progressions(model):
-        law = law_of(step, clock)
-        if isinstance(law, Exponential):
-            for new, share in step.branches.items():
-                rates[step.old][new] += law.rate * share
-        else:
-            laws[step.old].append(Exit(law, step.branches))
-    for old, by_new in rates.items():
-        total = sum(by_new.values())
-        branches = {new: rate / total for new, rate in by_new.items()}
-        if isinstance(clock, Discrete) and mapping_in_force(model, clock) == "linear":
-            total = float(_linear(np.array(total), clock, f"leaving {old!r}"))
-        laws[old].append(Exit(Exponential(total), branches))
-    return dict(laws)
+        steps[step.old].append(step)
+        if network is None and (callable(step.rate) or differs_by_node(step)):
+            raise InputError(
+                f"Leaving {step.old!r} differs by time or by node, which cannot be taken into "
+                "account here. Give it one law for all, or simulate the scenario."
+            )
+    return {old: _exits(model, clock, ways, network) for old, ways in steps.items()}
 
 
-def contact_rates(model: Model, clock: Clock, given: ArrayLike, weight: ArrayLike) -> Floats:
-    """The rates of edges whose `beta` or `p` is `given`, and whose factors multiply to `weight`."""
-    mapping = mapping_in_force(model, clock)
+def _exits(model: Model, clock: Clock, steps: list[Progression], network: Any) -> list[Exit]:
+    # A chance of 1 is the limit of an ever higher hazard, so it wins over everything else.
+    certain = [step for step in steps if step.chance == 1 and law_of(step, clock) == Fixed(1)]
+    found, rates = [], defaultdict[str, Any](float)
+    for step in certain or steps:
+        law: Any = step.rate if callable(step.rate) else law_of(step, clock)
+        shares = shares_on(step, network) if differs_by_node(step) else step.branches
+        factor = node_factors("factor", step.factor, network)
+        if not (certain or isinstance(law, Exponential)):
+            found.append(Exit(law, shares, factor))
+            continue
+        rate = 1.0 if certain else law.rate * (1.0 if factor is None else factor)
+        if factor is not None and step.chance and mapping_in_force(model, clock) == "linear":
+            rate = 1 - (1 - step.chance) ** factor
+        for new, share in shares.items():
+            rates[new] = rates[new] + rate * share
+    if not rates:
+        return found
+    total: Any = sum(rates.values())
+    branches = {new: rate / (total + (total == 0)) for new, rate in rates.items()}
+    if certain:
+        return [Exit(Fixed(1), branches)]
+    is_linear = isinstance(clock, Discrete) and mapping_in_force(model, clock) == "linear"
+    if all(step.factor is None for step in steps):
+        total = float(np.max(total))
+    if is_linear and not any(callable(way.law) for way in found):
+        total = linear_rates(np.asarray(total), cast(Discrete, clock), f"leaving {steps[0].old!r}")
+    if np.ndim(total):
+        return [*found, Exit(Exponential(1), branches, total)]
+    return [*found, Exit(Exponential(float(total)), branches)]
+
+
+def unmapped_rates(model: Model, clock: Clock, given: ArrayLike, weight: ArrayLike) -> Floats:
+    """The rates of edges whose `beta` or `p` is `given`, and whose factors multiply to `weight`,
+    before the clock's mapping makes chances of them."""
     given, weight = np.broadcast_arrays(np.asarray(given, float), np.asarray(weight, float))
-    if mapping == "matched":
-        _check_matched(model)
     rates = _rates_of_chances(model, clock, given, weight) if model.is_per_step else given * weight
     if not np.isfinite(rates).all():
         raise InputError("beta times the weights and factors is infinite. Give smaller ones.")
+    return rates
+
+
+def contact_rates(model: Model, clock: Clock, given: ArrayLike, weight: ArrayLike) -> Floats:
+    """The same after the mapping."""
+    mapping = mapping_in_force(model, clock)
+    if mapping == "matched":
+        _check_matched(model)
+    rates = unmapped_rates(model, clock, given, weight)
     if isinstance(clock, Continuous):
         return rates
     if mapping == "linear":
-        return _linear(rates, clock, "a contact")
+        return linear_rates(rates, clock, "a contact")
     if mapping == "matched":
         period = infectious_period(model, clock)
-        rates = _match(
-            rates, escape_of(period, None), escape_of(period, clock.dt), CERTAIN / clock.dt
-        )
+        most = CERTAIN / clock.dt
+        rates = _match(rates, escape_of(period, None), escape_of(period, clock.dt), most)
     return np.minimum(rates, CERTAIN / clock.dt)
 
 
@@ -109,8 +150,8 @@ def mapping_in_force(model: Model, clock: Clock) -> str:
 def law_of(step: Progression, clock: Clock) -> Law:
     if callable(step.rate):
         raise InputError(
-            f"The rate from {step.old!r} to {step.new!r} is a function of time, which only "
-            "gn.theory.well_mixed takes. Give a number."
+            f"The rate from {step.old!r} to {step.new!r} changes in time, which cannot be taken "
+            "into account here. Give a number, or simulate the scenario."
         )
     if step.rate is not None:
         return Exponential(step.rate)
@@ -131,16 +172,17 @@ def _rates_of_chances(model: Model, clock: Clock, p: Floats, weight: Floats) -> 
             "Use mapping='linear', or a p below 1."
         )
     with np.errstate(divide="ignore", invalid="ignore"):
-        rates = np.where(weight > 0, np.minimum(-np.log1p(-p) * weight, 1e300), 0.0)
+        rates = np.where(weight > 0, np.where(p < 1, -np.log1p(-p) * weight, _SURE), 0.0)
     if mapping == "matched":
         period = infectious_period(model, clock)
         return _match(rates, escape_of(period, 1.0), escape_of(period, None), 1e300)
     return rates
 
 
-def _linear(rates: Floats, clock: Discrete, what: str) -> Floats:
+def linear_rates(rates: Floats, clock: Discrete, what: str) -> Floats:
+    """The rates whose chances in a step are `rates` times its length."""
     fastest = float(rates.max(initial=0))
-    if fastest * clock.dt > 1 + SAME_TIME:
+    if fastest * clock.dt > 1 + 1e-9:
         raise InputError(
             f"mapping='linear' with dt={clock.dt:g} makes the chance of {what} "
             f"{fastest * clock.dt:g}, which is above 1. "
@@ -177,7 +219,9 @@ def _check_matched(model: Model) -> None:
 
 
 def infectious_period(model: Model, clock: Clock) -> Law:
-    return exits(model, clock)[next(iter(model.infectious))][0].law
+    stage = next(iter(model.infectious))
+    steps = [replace(step, new=stage) for step in all_progressions(model) if step.old == stage]
+    return _exits(model, clock, steps, None)[0].law
 
 
 def escape_of(period: Law, dt: float | None) -> Callable[[Floats], Floats]:

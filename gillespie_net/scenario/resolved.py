@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError
-from ..clocks import unit_of
+from ..clocks import first_tick, unit_of
 from ..interventions import Distancing, Immunisation, Quarantine
 from ..models.laws import Floats
 from ..models.model import FREE, IMMUNISED, QUARANTINED
@@ -64,6 +64,10 @@ class Resolved:
         """Who starts in which compartment."""
         return initial.starts(self.scenario.initial, self.model, self.network)
 
+    def window_of(self, distancing: Distancing) -> tuple[float, float]:
+        """The ticks after which, and up to which, it applies."""
+        return first_tick(self.clock, distancing.start), first_tick(self.clock, distancing.end)
+
     def exempt_from(self, dose: Immunisation) -> NDArray[np.int64]:
         """The named nodes that a campaign passes over: after time 0, only the first cases."""
         infected = self.model.infected
@@ -74,7 +78,7 @@ class Resolved:
     @cached_property
     def exits(self) -> dict[str, list[mappings.Exit]]:
         """The ways out of each compartment, worked out for the clock."""
-        return mappings.exits(self.model, self.clock)
+        return mappings.exits(self.model, self.clock, self.network)
 
     @cached_property
     def infectiousness(self) -> Floats | None:

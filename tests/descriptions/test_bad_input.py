@@ -47,8 +47,8 @@ BAD = {
     "mixes rates and chances": lambda: own(
         gn.Infection("S", "I"), gn.Progression("I", "R", chance=0.5)
     ),
-    "infectious already": lambda: own(gn.Infection("S", "I"), gn.Infection("I", "R")),
-    "function of time.* gn.theory.well_mixed": lambda: run(
+    "no hazard for a factor": lambda: gn.SIR(beta=1, infectious_period=gn.Fixed(1), recovery=[1]),
+    "plain function of time.* t_max": lambda: run(
         own(gn.Infection("S", "I"), gn.Progression("I", "R", rate=lambda t: t))
     ),
     "'houshold'. Did you mean 'household'": lambda: run(SIR.replace(beta={"houshold": 1})),

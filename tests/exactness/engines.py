@@ -27,7 +27,9 @@ def sample(engine, scenario, runs, *, times=(), seed=0):
     if engine == FAST:
         from gillespie_net.engine import STOP_REASONS, run_many
 
-        measures, codes, _, counts = run_many(scenario, seeds, times=times if len(times) else None)
+        measures, codes, _, counts, _ = run_many(
+            scenario, seeds, times=times if len(times) else None
+        )
         reasons = np.array([REASONS.index(reason) for reason in STOP_REASONS])[codes]
     else:
         results = [one_run(engine, scenario, int(seed)) for seed in seeds]

@@ -13,22 +13,25 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import lower_getattr_generic, models, register_model
 
 from .machine import instruction
+from .variants import VARIANTS
 
 
 class _Reference(types.Type):
-    def __init__(self, target: Any) -> None:
-        self.target = target
-        super().__init__(f"reference({target})")
+    def __init__(self, target: Any, variant: int) -> None:
+        self.target, self.variant = target, variant
+        self.constants = VARIANTS[variant] if variant >= 0 else {}
+        super().__init__(f"reference({target}, {variant})")
 
     @property
     def mangling_args(self) -> tuple[str, tuple]:
-        return f"reference_{self.target.instance_class.__name__}", ()
+        return f"reference_{self.target.instance_class.__name__}_{self.variant + 1}", ()
 
     def field(self, name: str) -> tuple[int, Any]:
         """A field's position and type. A tuple within the tuple is a reference too."""
         position = self.target.fields.index(name)
         kind = self.target[position]
-        return position, _Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
+        is_nested = isinstance(kind, types.BaseNamedTuple)
+        return position, _Reference(kind, self.variant) if is_nested else kind
 
 
 @register_model(_Reference)
@@ -48,15 +51,17 @@ class _Fields(AttributeTemplate):
 @lower_getattr_generic(_Reference)
 def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
     position, field_kind = kind.field(name)
+    if name in kind.constants:
+        return context.get_constant(field_kind, kind.constants[name])
     address = cgutils.gep_inbounds(builder, pointer, 0, position)
     return address if isinstance(field_kind, _Reference) else builder.load(address)
 
 
 @instruction
-def by_reference(typing_context: Any, value: Any) -> Any:
-    """A reference to a copy of the named tuple `value`."""
+def by_reference(typing_context: Any, value: Any, variant: Any) -> Any:
+    """A reference to a copy of the named tuple `value`, with the constants of a variant, or -1."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return cgutils.alloca_once_value(builder, args[0])
 
-    return _Reference(value)(value), emit
+    return _Reference(value, variant.literal_value)(value, variant), emit

@@ -1,35 +1,71 @@
 """How the kernel's functions are compiled, and the processor instructions that numba lacks."""
 
+import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic, overload
 
 from ..._support.jit import F, compiled
 from .parts import part_options
 
 # The kernel allocates nothing, so numba's reference counting is switched off. It would cost an
 # atomic instruction for each array in each call.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# All that the kernel takes code or constants from.
+_ENGINE = Path(__file__).parents[1]
+SOURCES = (_ENGINE / "kernel", _ENGINE / "compiler", _ENGINE.parent / "clocks.py")
+
+_left_out: dict[Any, tuple[str, Any]] = {}
 
 
 def kernel(function: F) -> F:
     """A function that Python calls."""
-    return compiled(function, no_cfunc_wrapper=True, **_OPTIONS)
+    return compiled(
+        function,
+        sources=(*SOURCES, Path(inspect.getfile(function))),
+        **_OPTIONS,
+    )
 
 
 def inline(function: F) -> F:
     """A function that is compiled into each of its callers."""
-    return register_jitable(**part_options(inline=True), **_OPTIONS)(function)
+    return _part(function, inline=True)
 
 
 def subroutine(function: F) -> F:
     """A function off the common path, which is compiled once and called."""
-    return register_jitable(**part_options(inline=False), **_OPTIONS)(function)
+    return _part(function, inline=False)
+
+
+def only_with(flag: str, *, otherwise: Any = None) -> Callable[[F], F]:
+    """Mark a function of a plan as not needed by the variants in which a flag is always false."""
+
+    def left_out(*arguments: Any) -> Any:
+        return otherwise
+
+    def mark(function: F) -> F:
+        _left_out[function] = flag, left_out
+        return function
+
+    return mark
+
+
+def _part(function: F, *, inline: bool) -> F:
+    flag, left_out = _left_out.get(function, ("", None))
+    options: Any = part_options(inline=inline) | _OPTIONS
+
+    @overload(function, jit_options=options, strict=False)
+    def choose(*types: Any) -> Any:
+        return left_out if flag and not types[0].constants.get(flag, True) else function
+
+    return function
 
 
 # Ids are stored in narrow types, and widened so that each function is compiled for one type only.
@@ -40,7 +76,7 @@ unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 def instruction(define: Callable[..., Any]) -> Callable[..., Any]:
     """A function that is written in LLVM instructions."""
-    return intrinsic(define)
+    return intrinsic(prefer_literal=True)(define)
 
 
 def _unary(signature: Any, emit: Any) -> Any:

@@ -15,11 +15,15 @@ NOBODY = -1
 
 # The kinds of event, in the order in which they are handled within an instant.
 CONTACT = 0  # `source` reaches `node`
-INFECTION = 1  # `node` goes where the contact that claimed it leads; also the starting state
+INFECTION = 1  # `node` goes where the contact that claimed it leads
 PROGRESSION = 2
 IMMUNISATION = 3
 EXPIRY = 4
 ACTION = 5  # plus the policy's index: a case acts, or a round is held
+# Two more kinds of order from outside, which are carried out at once.
+MOVE, REDRAW = 254, 255
+
+ONSET = 1 << 31  # added to a case that is to draw its contacts, if it was not infectious before
 
 # A contact's tag is its number on the edge, up to UNCOUNTED, plus IN_CHAIN: see contacts.py.
 UNCOUNTED, IN_CHAIN = 0x7FFF, 0x8000
@@ -29,16 +33,29 @@ def _record(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
+def table_of(dtype: np.dtype, **columns: Any) -> Array:
+    """An array of records, from a list for each field."""
+    table = np.zeros(len(next(iter(columns.values()))), dtype)
+    for name, column in columns.items() if len(table) else ():
+        table[name] = column
+    return table
+
+
 # The plan.
 
-EXPONENTIAL, FIXED, TABULATED = range(3)
+EXPONENTIAL, FIXED, TABULATED, SCHEDULED = range(4)
 
 LAW = _record(
     kind="i8",
-    scale="f8",  # the mean if exponential, the length if fixed, else the table's unit
+    scale="f8",  # the mean if exponential, the length if fixed, else a unit for its table
     longest="f8",
-    table="i8",  # the law's row in `Laws.guide`
+    table="i8",  # the law's row in `Laws.guide`, or a schedule's first knot
+    knots="i8",
+    period="f8",  # of a schedule, or NEVER
+    total="f8",  # its integral over a period
+    has_atoms="u1",
 )
+KNOT = _record(time="f8", passed="f8", rate="f8", slope="f8")  # `passed` is the integral so far
 # A stretch of a tabulated law, from the cumulative hazard `start` on. See law_tables.py.
 PIECE = _record(start="f8", centre="f8", zoom="f8", **{f"c{power}": "f8" for power in range(8)})
 LEAST_HAZARD, MOST_HAZARD = 2.0**-64, 2.0**64
@@ -54,15 +71,19 @@ COMPARTMENT = _record(
     infectious="u1",
     infected="u1",
     is_open="u1",  # to infection
+    is_susceptible="u1",  # open, and not infectious
     imports="u1",  # whether a node in it is not infected, but can become so with no contact
 )
-EXIT = _record(law="u4", first_branch="u4", last_branch="u4")
-BRANCH = _record(below="f8", new="u1")  # taken if it is the first whose `below` exceeds a coin
+# `factors` and `by_node` are rows of `Plan.by_node`, or -1.
+EXIT = _record(law="u4", first_branch="u4", last_branch="u4", factors="i4")
+# A branch is taken if it is the first whose `below` exceeds a coin.
+BRANCH = _record(below="f8", by_node="i4", new="u1")
 
 # The contacts of one infectious compartment with one open compartment, `old`. Each route is a
-# Poisson process of its own.
+# Poisson process of its own. Layers with schedules of their own have routes of their own.
 ROUTE = _record(
-    rate="f8",  # of each edge, unless they differ; with a transmission delay, its hazard's factor
+    rate="f8",  # a factor on the hazard of `law`, beside that in `Graph.rates`
+    law="u4",  # 0 for a constant rate, or a schedule whose top is 1, or a transmission delay
     first_branch="u4",
     last_branch="u4",
     old="u1",
@@ -78,6 +99,7 @@ POLICY = _record(
     case_probability="f8",
     ring="f8",
     leak="f8",
+    lookback="f8",  # in the unit of the list of spells
     delay="u4",
     duration="u4",
     at_onset="u1",
@@ -90,23 +112,68 @@ POLICY = _record(
 )
 WINDOW = _record(start="f8", end="f8", factor="f8", layer="i8")  # of distancing; layer -1 is all
 DRAW = _record(count="i8", compartment="u1")  # nodes that start in a compartment, at random
+# An immunisation campaign, with its range of `Plan.ranking`.
+CAMPAIGN = _record(
+    time="f8", accuracy="f8", missed="f8", count="i8", first="i8", last="i8", is_named="u1"
+)
+RANKED = _record(node="u4", tied="u4")  # `tied` is how many nodes share its score
+
+# Each node's spells, in order of their starts. See contacts/replay.py.
+NODE_SPELLS = _record(first="i8", exposure="f8", longest="f8")
+ENTRY = _record(through="f8", spell="u4", offset="u4")  # `through` sums the exposures up to its end
 
 
 class Laws(NamedTuple):
     laws: Array  # LAW
     guide: Array  # [table, cell]: the first piece of each cell
     pieces: Array  # PIECE
+    knots: Array  # KNOT
+    scales: Array  # by a time's binary exponent: see `waits.add_exactly`
 
 
 class Graph(NamedTuple):
     offsets: Array  # node i has the arcs from offsets[i] up to offsets[i + 1]
     targets: Array
     layers: Array  # empty without layers
-    rates: Array  # [route, arc]; empty if each route has one rate for all arcs
+    rates: Array  # [route, arc]; empty if all arcs are alike
     top_rates: Array  # [route, node]: the largest rate among a node's arcs; empty likewise
 
 
-class Crowd(NamedTuple):
+class Track(NamedTuple):
+    """Spells by edge, then by time, as in `networks.temporal.spells.Spells`."""
+
+    offsets: Array
+    start: Array
+    end: Array
+    weights: Array  # empty if all are 1
+    through: Array  # the edge's exposure up to each spell's end
+    period: float  # or NEVER
+
+
+class Incoming(NamedTuple):
+    """The arcs into each node. Kept only for rings."""
+
+    offsets: Array
+    sources: Array
+    edges: Array
+
+
+class Timeline(NamedTuple):
+    """When the arcs of a temporal network are on, in the times of its list."""
+
+    edges: Array  # of each arc
+    finite: Track
+    endless: Track
+    nodes: Array  # NODE_SPELLS, and one more to end the last
+    entries: Array  # ENTRY
+    starts: Array  # of the entries, as shares of `span`, rounded down to single precision
+    incoming: Incoming
+    span: float
+    offset: float  # negative if it is drawn for each run
+    unit: float  # the length of the clock's tick
+
+
+class Mixing(NamedTuple):
     """A population without edges. The arrays are empty where all nodes are alike."""
 
     activity: Array  # a factor on each node's rate of contacts
@@ -122,14 +189,24 @@ class Rules(NamedTuple):
     discrete: bool
     per_node: bool  # the per-node rule of the discrete clock
     has_edges: bool
+    mixes: bool  # it has none
+    is_temporal: bool
+    has_schedules: bool
+    differs_by_node: bool  # in progression
     first_contact_wins: bool  # nothing can void a contact, so only a node's earliest matters
+    queues_contacts: bool  # the opposite
     numbers_contacts: bool  # an edge's later contacts are judged, and may be thinned or tied
+    can_cancel: bool  # a case may lose the contacts that it has queued
+    has_barriers: bool  # a contact with an open node may fail
+    thins_all: bool  # even with no leak or distancing: see contacts/judging.py
+    linear: bool  # the kernel has to apply the linear mapping
     has_policies: bool
     has_rounds: bool
     has_rings: bool
     susceptible: int  # the compartment that nodes start in
+    first_cases: int
     immunised: int  # the next two codes are "free" and "quarantined"
-    transmission: int  # the law whose hazard gives the rate of contacts
+    headroom: float  # the factor by which contacts are drawn faster than the model says
     top_hazard: float  # under the per-node rule, the largest hazard of any edge in a step
     horizon: float  # the last time at which events are handled
     t_max: float
@@ -138,7 +215,8 @@ class Rules(NamedTuple):
 class Plan(NamedTuple):
     rules: Rules
     graph: Graph
-    crowd: Crowd
+    timeline: Timeline
+    mixing: Mixing
     laws: Laws
     compartments: Array  # COMPARTMENT
     exits: Array  # EXIT
@@ -149,6 +227,9 @@ class Plan(NamedTuple):
     traced: Array  # [policy, layer]: the chance that a contact goes
     windows: Array  # WINDOW
     draws: Array  # DRAW
+    campaigns: Array  # CAMPAIGN
+    ranking: Array  # RANKED
+    by_node: Array  # [row, node]
 
 
 # The state.
@@ -180,14 +261,21 @@ STAY = _record(
     release_on_infection="u1",
     listed="u1",  # whether it is in `Run.cases`
 )
+# Kept only where contacts can be cancelled. A contact holds while its case's `number` is the same.
+DRAFT = _record(onset="f8", drawn_at="f8", number="u4", redrawn="u4")
 # The contacts so far on each arc of the case whose contacts are being drawn.
 ARC_USE = _record(draft="i8", last="f8", contacts="i8")
 OUTBOX = 256  # contacts that are looked up together
-POSTED = _record(time="f8", arc="u8", case="u4", target="u4", tag="u2", route="u1")
+POSTED = _record(
+    time="f8", arc="u8", case="u4", target="u4", offset="u4", draft="u4", tag="u2", route="u1"
+)
 LOGGED = np.dtype([("time", "f8"), ("node", "i4"), ("source", "i4"), ("old", "u1"), ("new", "u1")])
+
+LOGS, COUNTS_ENTRIES = 1, 2  # the bits of `recording`
 
 TALLY = _record(
     key="u8",  # of the run's random streams
+    shift="f8",  # how far into a repeated list the run has started
     # Head counts.
     infectious="i8",
     infected="i8",
@@ -211,14 +299,18 @@ TALLY = _record(
     touched="i8",
     stayed="i8",
     cases="i8",
+    waiting="i8",
     logged="i8",
+    logged_before="i8",  # the rows of earlier chunks
+    waiting_since="f8",  # negative at the start, so that instants at time 0 count
     posted="i8",
     earliest_posted="f8",
     # Counters that tell one draft of contacts, or one search for a ring, from all earlier ones.
     draft="i8",
     occasion="i8",
-    wasted="i8",  # contacts in a crowd since it was last searched for someone to infect
+    wasted="i8",  # contacts without edges since the last search for someone to infect
     # Where the kernel is in its job.
+    reached="f8",  # no later event has been handled, and no earlier one is left
     work="i8",
     run="i8",
     sample="i8",
@@ -238,17 +330,23 @@ class Run(NamedTuple):
     touched: Array  # the nodes that have entered a compartment
     stayed: Array  # the nodes that have been sent to quarantine
     cases: Array  # every infectious node, and some that were; kept only for rounds
+    lapsed: Array  # by policy: whether its rounds have stopped for want of cases
+    waiting: Array  # cases that were put in place, and have yet to draw their contacts
+    drafts: Array  # DRAFT, by node
+    marks: Array  # by node, for campaigns
+    chosen: Array  # by a campaign
+    entries: Array  # into each compartment, and last the infections
     arc_use: Array  # ARC_USE
     outbox: Array  # POSTED
     useful: Array  # places in the outbox
-    exposure: Array  # [route, node]: how far a case in a crowd is along its contact process
-    exhausted: Array  # by route: whether no one in the crowd can ever be infected by it again
+    exposure: Array  # [route, node]: how far a case without edges is along its contact process
+    exhausted: Array  # by route: whether no one can ever be infected by it again
     log: Array  # LOGGED
 
 
 # The job.
 
-ORDER = _record(time="f8", node="i4", kind="u1", compartment="u1")  # an event given from outside
+ORDER = _record(time="f8", node="i4", detail="u4", kind="u1")  # of a move: the compartment
 
 
 class Job(NamedTuple):
@@ -256,7 +354,14 @@ class Job(NamedTuple):
 
     seeds: Array
     orders: Array  # ORDER, for each run
+    first_cases: Array  # one more first case for each run, or empty
+    # Before each run, `values[run]` are written to these `places` of `cells`, a view of the plan.
+    cells: Array
+    places: Array
+    values: Array
     times: Array  # at which to count heads
     counts: Array  # [run, time, state]
+    entries: Array  # [run, time, as in `Run.entries`], or empty
+    log_ends: Array  # [run]: the rows that were logged up to its end
     measures: Array  # [run, measure]
     stopped_by: Array  # [run]

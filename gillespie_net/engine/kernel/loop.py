@@ -1,21 +1,24 @@
 """The kernel: take the next event, handle it, and again; run after run."""
 
+import functools
+from collections.abc import Callable
+
 from ..compiler.by_reference import by_reference
-from ..compiler.machine import inline, kernel, prefetch, signed, subroutine
-from .barriers import claim
-from .contacts import handle_contact
-from .disease import enter, progression_holds
-from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NOBODY, PROGRESSION, Job, Plan, Run
+from ..compiler.machine import inline, kernel, only_with, prefetch, signed, subroutine, unsigned
+from .contacts.barriers import claim
+from .contacts.edges import handle_contact
+from .contacts.mixing import handle_mixed_contact
+from .contacts.outbox import clear_until, deliver, is_cancelled, unpacked
+from .disease import enter, progression_holds, start_case
+from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NOBODY, ONSET, PROGRESSION, Job, Plan, Run
 from .lifecycle import begin, count_heads, finish, give_orders
-from .mixing import handle_crowd_contact
-from .outbox import clear_until, deliver
 from .policies import handle_action
 from .queue.front import coming_up, instant_is_over, node_at
-from .queue.radix import Event, Queue, has_event, pop, push
+from .queue.radix import Event, Queue, has_event, next_time, pop, push
 from .stays import handle_expiry, release
 
 # Why the kernel has returned.
-DONE, BUSY, QUEUE_FULL = range(3)
+DONE, BUSY = range(2)
 
 # It returns after about this many events, so that Python can see Ctrl-C and empty the log.
 CHUNK = 1 << 16
@@ -23,41 +26,60 @@ CHUNK = 1 << 16
 _STAYS_PUT = -1
 
 
-@kernel
-def advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: bool) -> int:
-    """Go on with the job. With `pause`, stop its run at `until` and leave it as it is."""
-    return _advance(
-        by_reference(plan), by_reference(run), by_reference(queue), by_reference(job), until, pause
-    )
+@functools.cache
+def advance_for(variant: int) -> Callable[..., int]:
+    """The kernel, for the plans of one of the `VARIANTS`."""
+
+    def advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: bool) -> int:
+        """Go on with the job. With `pause`, stop its run at `until` and leave it as it is."""
+        memory, events = by_reference(run, -1), by_reference(queue, -1)
+        return _advance(
+            by_reference(plan, variant), memory, events, by_reference(job, -1), until, pause
+        )
+
+    advance.__qualname__ = f"advance_{variant}"
+    return kernel(advance)
 
 
 @subroutine
 def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: bool) -> int:
     tally = run.tally
-    tally.work = 0
+    tally.logged_before += tally.logged
+    tally.work = tally.logged = 0
     while tally.run < len(job.seeds):
         if not tally.begun:
+            if tally.work + tally.logged >= CHUNK:
+                return BUSY
             begin(plan, run, queue, job)
         elif not tally.orders_given:
-            give_orders(run, queue, job)
+            tally.waiting_since = until
+            give_orders(plan, run, queue, job)
         is_sample = tally.sample < len(job.times)
         stop = min(job.times[tally.sample] if is_sample else until, plan.rules.horizon)
         while True:
-            if not has_event(queue, clear_until(run, stop)):
+            if not (tally.waiting or has_event(queue, clear_until(run, stop))):
                 if not tally.posted:
                     break
                 deliver(plan, run, queue)
-            elif tally.work + tally.logged >= CHUNK:
+                continue
+            if tally.work + tally.logged >= CHUNK or queue.head.held > queue.head.room:
+                if not tally.waiting:
+                    tally.reached = next_time(queue)
                 return BUSY
-            elif queue.head.held > queue.head.room:
-                return QUEUE_FULL
+            tally.work += 1
+            if tally.waiting:
+                tally.waiting -= 1
+                now, case = tally.waiting_since, signed(run.waiting[tally.waiting])
             else:
                 _look_ahead(plan, run, queue)
-                tally.work += 1
-                _handle(plan, run, queue, pop(queue))
+                event = pop(queue)
+                now, case = event.time, _handle(plan, run, queue, event)
+            if case != NOBODY:
+                start_case(plan, run, queue, now, case & (ONSET - 1), case >= ONSET)
         if is_sample:
             count_heads(plan, run, job)
         elif pause:
+            tally.reached = until
             break
         else:
             finish(plan, run, queue, job)
@@ -76,12 +98,18 @@ def _look_ahead(plan: Plan, run: Run, queue: Queue) -> None:
 
 
 @inline
-def _handle(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
-    now, kind, node = event.time, event.kind, run.nodes[event.node]
-    if kind == CONTACT and _infects_at_once(plan, run, queue, event):
+def _handle(plan: Plan, run: Run, queue: Queue, event: Event) -> int:
+    """Returns the node that has to draw contacts now, plus ONSET at its onset, or NOBODY."""
+    rules, now, kind = plan.rules, event.time, event.kind
+    if rules.queues_contacts and kind == CONTACT:
+        if rules.can_cancel and is_cancelled(run, event):
+            return NOBODY
+        event = unpacked(plan, event)
+        if not _infects_at_once(plan, run, queue, event):
+            return NOBODY
         kind = INFECTION
 
-    new, source = _STAYS_PUT, NOBODY
+    node, new, source = run.nodes[unsigned(event.node)], _STAYS_PUT, NOBODY
     if kind == INFECTION:
         # If an earlier contact has overtaken this one, the node has moved on since.
         if node.since == now and plan.compartments[node.state].is_open:
@@ -93,22 +121,30 @@ def _handle(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
         handle_action(plan, run, queue, event)
     elif kind == EXPIRY:
         handle_expiry(plan, run, queue, event)
-    elif kind != CONTACT and plan.compartments[node.state].is_open:
-        new = plan.rules.immunised
+    elif plan.compartments[node.state].is_susceptible:
+        new = rules.immunised
+    if new == _STAYS_PUT:
+        return NOBODY
 
-    if new != _STAYS_PUT:
-        enter(plan, run, queue, now, event.node, new, source)
-        if source != NOBODY and node.quarantined and run.stays[event.node].release_on_infection:
-            release(plan, run, now, event.node)
+    is_onset = enter(plan, run, queue, now, event.node, new, source)
+    if (
+        rules.has_policies
+        and node.quarantined
+        and source != NOBODY
+        and run.stays[event.node].release_on_infection
+    ):
+        release(plan, run, now, event.node)
+    return event.node + ONSET * is_onset if plan.compartments[unsigned(new)].infectious else NOBODY
 
 
 @inline
+@only_with("queues_contacts", otherwise=False)
 def _infects_at_once(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
     """Handle a contact. Its infection must wait if other contacts may share the instant."""
     if plan.rules.has_edges:
         infects = handle_contact(plan, run, queue, event)
     else:
-        infects = handle_crowd_contact(plan, run, queue, event)
+        infects = handle_mixed_contact(plan, run, queue, event)
     if not (infects and claim(plan, run, event.time, event.node, event.source, event.channel)):
         return False
     if instant_is_over(queue.front, event.time):

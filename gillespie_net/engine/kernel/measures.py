@@ -1,51 +1,70 @@
 """The six measures, kept up to date as the run goes, and the event log."""
 
-from ..compiler.machine import inline, subroutine
-from .layout import Array, Record, Rules, Run
+from ..compiler.machine import inline, signed, subroutine, unsigned
+from .layout import COUNTS_ENTRIES, LOGS, NOBODY, Array, Plan, Record, Run
 
 STOP_REASONS = ("extinction", "t_max", "last infection")
 EXTINCTION, T_MAX, LAST_INFECTION = range(3)
 
 
 @inline
-def advance_to(tally: Record, now: float) -> None:
+def advance_to(plan: Plan, tally: Record, now: float) -> None:
     """Account for the time up to `now`. Call it before each change of a head count, and only
     then: sums that were split at other times would round differently."""
     elapsed = now - tally.time
     if elapsed > 0:
         _note_peak(tally)
-        tally.quarantine_time += elapsed * tally.quarantined
-        tally.finite_time += elapsed * tally.in_finite_stays
-        tally.absence += elapsed * tally.absent
+        tally.absence += elapsed * (tally.absent if plan.rules.has_policies else tally.infectious)
+        if plan.rules.has_policies:
+            tally.quarantine_time += elapsed * tally.quarantined
+            tally.finite_time += elapsed * tally.in_finite_stays
         tally.time = now
 
 
 @inline
-def settle(tally: Record) -> None:
-    """Keep the measures as they stand, in case this is the last change among the infected."""
-    tally.settled = tally.time
-    tally.settled_quarantine_time = tally.quarantine_time
-    tally.settled_finite_time = tally.finite_time
-    tally.settled_absence = tally.absence
+def count_change(
+    plan: Plan, tally: Record, now: float, node: Record, before: Record, after: Record
+) -> None:
+    """Count a node's move from the compartment `before` to the compartment `after`."""
+    advance_to(plan, tally, now)
+    change = signed(after.infectious) - signed(before.infectious)
+    if before.infected | after.infected:  # this may be the last change among the infected
+        tally.settled, tally.settled_absence = tally.time, tally.absence
+        if plan.rules.has_policies:
+            tally.settled_quarantine_time = tally.quarantine_time
+            tally.settled_finite_time = tally.finite_time
+    if plan.rules.has_policies and not node.quarantined:
+        tally.absent += change
+    tally.infectious += change
+    tally.infected += signed(after.infected) - signed(before.infected)
+    tally.ever_infected += after.infected > node.ever_infected
+    node.ever_infected |= after.infected
 
 
 @inline
-def log_event(run: Run, now: float, node: int, old: int, new: int, source: int) -> None:
-    if run.tally.recording:
-        row = run.log[run.tally.logged]
+def note_change(
+    plan: Plan, run: Run, now: float, node: int, old: int, new: int, source: int
+) -> None:
+    """Log an event, or count it as an entry, if either is wanted."""
+    if run.tally.recording & LOGS:
+        row = run.log[unsigned(run.tally.logged)]
         row.time, row.node, row.old, row.new, row.source = now, node, old, new, source
         run.tally.logged += 1
+    if run.tally.recording & COUNTS_ENTRIES and new <= plan.rules.immunised:
+        run.entries[new] += 1
+        if plan.compartments[new].infected:
+            run.entries[-1] += source != NOBODY or not plan.compartments[old].infected
 
 
 @subroutine
-def report(rules: Rules, tally: Record, could_go_on: bool, row: Array) -> int:
+def report(plan: Plan, tally: Record, could_go_on: bool, row: Array) -> int:
     """Fill `row` with the measures, in heads and in the clock's unit. Return why they stop."""
     _note_peak(tally)
     if tally.in_finite_stays or could_go_on:
-        advance_to(tally, rules.t_max)
+        advance_to(plan, tally, plan.rules.t_max)
     row[0], row[1], row[2] = tally.ever_infected, tally.peak, tally.peak_time
     if could_go_on:
-        row[3], row[4], row[5] = rules.t_max, tally.quarantine_time, tally.absence
+        row[3], row[4], row[5] = plan.rules.t_max, tally.quarantine_time, tally.absence
         return T_MAX
     remains = 0.0 if tally.infected else tally.finite_time - tally.settled_finite_time
     row[3] = tally.settled
@@ -59,7 +78,8 @@ def reset_measures(tally: Record) -> None:
     tally.infectious = tally.infected = tally.ever_infected = tally.peak = 0
     tally.quarantined = tally.in_finite_stays = tally.absent = 0
     tally.time = tally.peak_time = tally.quarantine_time = tally.finite_time = tally.absence = 0.0
-    settle(tally)
+    tally.settled = tally.settled_absence = 0.0
+    tally.settled_quarantine_time = tally.settled_finite_time = 0.0
 
 
 @inline

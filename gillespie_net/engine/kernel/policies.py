@@ -4,15 +4,17 @@ An action event has the case as its node and the case's episode as `detail`. A r
 there. A policy that is neither at onset nor in rounds sends nodes that are ordered from outside.
 """
 
-from ..compiler.machine import bits_of, inline, signed, subroutine
+from ..compiler.machine import bits_of, inline, only_with, signed, subroutine
+from .contacts.spells import have_met
 from .layout import ACTION, FIXED, NOBODY, Plan, Run
 from .queue.radix import Event, Queue, push
 from .stays import send, was_inside_before
 from .streams import ACTING, DELAY, PER_INDEX, RING, TRACING, draw, exponential, stream, uniform
-from .waits import after_delay, just_after, tidy
+from .waits import add_exactly, after_delay, just_after
 
 
 @inline
+@only_with("has_policies")
 def on_onset(plan: Plan, run: Run, queue: Queue, now: float, case: int) -> None:
     """Queue what a new case will do."""
     tally, episode = run.tally, signed(run.nodes[case].episode)
@@ -26,12 +28,13 @@ def on_onset(plan: Plan, run: Run, queue: Queue, now: float, case: int) -> None:
             law, hazard = plan.laws.laws[policy.delay], 0.0
             if law.kind != FIXED:
                 hazard = exponential(stream(tally, case, episode, DELAY + PER_INDEX * index))
-            time = after_delay(plan.rules, plan.laws, law, now, hazard)
+            time = after_delay(plan, law, now, hazard)
             if policy.start <= time < policy.end:
                 push(queue, Event(time, ACTION + index, case, NOBODY, 0, 0, episode))
 
 
 @inline
+@only_with("has_rings")
 def count_exposure(plan: Plan, run: Run, case: int, change: int) -> None:
     """Tell a node's neighbours that it has become infectious (1) or has stopped being so (-1)."""
     for arc in range(plan.graph.offsets[case], plan.graph.offsets[case + 1]):
@@ -39,6 +42,7 @@ def count_exposure(plan: Plan, run: Run, case: int, change: int) -> None:
 
 
 @subroutine
+@only_with("has_policies")
 def handle_action(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
     index, now, tally = event.kind - ACTION, event.time, run.tally
     policy = plan.policies[index]
@@ -65,8 +69,10 @@ def _hold_round(plan: Plan, run: Run, queue: Queue, now: float, index: int, numb
             run.stays[case].listed = False
     tally.cases = kept
     tally.work += kept
-    time = max(tidy(now + policy.interval), just_after(plan.rules, now))
-    if time < policy.end and (tally.infected or _may_import(plan, run)):
+    time = max(add_exactly(plan.laws, now, policy.interval), just_after(plan.rules, now))
+    if not (tally.infected or _may_import(plan, run)):
+        run.lapsed[index] = True  # until a case is brought in from outside
+    elif time < policy.end:
         push(queue, Event(time, ACTION + index, 0, NOBODY, 0, 0, (number + 1) & 0xFFFFFFFF))
 
 
@@ -98,7 +104,11 @@ def _act(
         )
         for arc in range(first, graph.offsets[case + 1]):
             chance = plan.traced[index, graph.layers[arc] if len(graph.layers) else 0]
-            if chance > 0 and uniform(draw(key, arc - first)) < chance:
+            if (
+                chance > 0
+                and uniform(draw(key, arc - first)) < chance
+                and _is_recent(plan, run, now, arc, index)
+            ):
                 _send(plan, run, queue, now, signed(graph.targets[arc]), index, case)
     if policy.ring > 0:
         _send_ring(
@@ -107,6 +117,7 @@ def _act(
 
 
 @inline
+@only_with("has_rings")
 def _send_ring(
     plan: Plan, run: Run, queue: Queue, now: float, case: int, index: int, toss: int
 ) -> None:
@@ -114,19 +125,45 @@ def _send_ring(
     graph, tally, chance = plan.graph, run.tally, plan.policies[index].ring
     for arc in range(graph.offsets[case], graph.offsets[case + 1]):
         middle = graph.targets[arc]
-        if run.stays[middle].scanned == tally.occasion:
+        if run.stays[middle].scanned == tally.occasion or not _is_recent(
+            plan, run, now, arc, index
+        ):
             continue
         run.stays[middle].scanned = tally.occasion
         tally.work += (graph.offsets[middle + 1] - graph.offsets[middle]) >> 3
         for onward in range(graph.offsets[middle], graph.offsets[middle + 1]):
             node = signed(graph.targets[onward])
             if (
-                run.nodes[node].exposed == 0
-                and plan.compartments[run.nodes[node].state].is_open
+                (run.nodes[node].exposed == 0 or plan.rules.is_temporal)
+                and plan.compartments[run.nodes[node].state].is_susceptible
                 and node != case
                 and (chance == 1 or _ring_coin(run, node, index, toss) < chance)
+                and _is_recent(plan, run, now, onward, index)
+                and not _has_met_a_case(plan, run, now, node, index)
             ):
                 _send(plan, run, queue, now, node, index, case)
+
+
+@inline
+def _is_recent(plan: Plan, run: Run, now: float, arc: int, index: int) -> bool:
+    """Whether an arc joins two contacts, as a policy sees them."""
+    if not plan.rules.is_temporal:
+        return True
+    return have_met(plan, run, signed(plan.timeline.edges[arc]), now, plan.policies[index].lookback)
+
+
+@inline
+def _has_met_a_case(plan: Plan, run: Run, now: float, node: int, index: int) -> bool:
+    """On a temporal network, `exposed` counts the cases that a node meets at any time."""
+    if not (plan.rules.is_temporal and run.nodes[node].exposed):
+        return False
+    incoming, lookback = plan.timeline.incoming, plan.policies[index].lookback
+    for arc in range(incoming.offsets[node], incoming.offsets[node + 1]):
+        if plan.compartments[run.nodes[incoming.sources[arc]].state].infectious and have_met(
+            plan, run, signed(incoming.edges[arc]), now, lookback
+        ):
+            return True
+    return False
 
 
 @inline

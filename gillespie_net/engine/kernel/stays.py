@@ -1,8 +1,8 @@
 """Stays in quarantine: how they start, are renewed and end."""
 
-from ..compiler.machine import inline, signed, subroutine
+from ..compiler.machine import inline, only_with, signed, subroutine
 from .layout import EXPIRY, FIXED, NEVER, NOBODY, Plan, Run
-from .measures import advance_to, log_event
+from .measures import advance_to, note_change
 from .queue.radix import Event, Queue, push
 from .streams import PER_INDEX, STAYING, exponential, stream
 from .waits import after_delay
@@ -26,13 +26,13 @@ def send(plan: Plan, run: Run, queue: Queue, now: float, node: int, index: int, 
     law, hazard = plan.laws.laws[policy.duration], 0.0
     if law.kind != FIXED:
         hazard = exponential(stream(tally, node, stay.sent, STAYING + PER_INDEX * index))
-    ends = after_delay(plan.rules, plan.laws, law, now, hazard)
+    ends = after_delay(plan, law, now, hazard)
     if ends == now:
         return
     if is_inside:
         # The expiry that is queued finds the later end, and queues itself again.
         if ends == NEVER and stay.ends < NEVER:
-            advance_to(tally, now)
+            advance_to(plan, tally, now)
             tally.in_finite_stays -= 1
         stay.ends, stay.leak = max(stay.ends, ends), min(stay.leak, policy.leak)
         stay.release_on_infection &= policy.release_on_infection
@@ -51,6 +51,7 @@ def expiry_holds(run: Run, event: Event) -> bool:
 
 
 @inline
+@only_with("has_policies")
 def handle_expiry(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
     if expiry_holds(run, event):
         ends = run.stays[event.node].ends
@@ -61,6 +62,7 @@ def handle_expiry(plan: Plan, run: Run, queue: Queue, event: Event) -> None:
 
 
 @inline
+@only_with("has_policies")
 def release(plan: Plan, run: Run, now: float, node: int) -> None:
     run.stays[node].left = now
     _count(plan, run, now, node, -1, NOBODY)
@@ -88,10 +90,10 @@ def reset_stays(run: Run) -> None:
 def _count(plan: Plan, run: Run, now: float, node: int, change: int, case: int) -> None:
     """Move a node into quarantine (`change` is 1) or out of it (-1)."""
     tally, is_inside = run.tally, int(change > 0)
-    advance_to(tally, now)
+    advance_to(plan, tally, now)
     run.nodes[node].quarantined = is_inside
     tally.quarantined += change
     tally.in_finite_stays += change * (run.stays[node].ends < NEVER)
     tally.absent += change * (1 - plan.compartments[run.nodes[node].state].infectious)
     free = plan.rules.immunised + 1
-    log_event(run, now, node, free + 1 - is_inside, free + is_inside, case)
+    note_change(plan, run, now, node, free + 1 - is_inside, free + is_inside, case)

@@ -14,10 +14,13 @@ from .layout import Record
 
 # The purposes. Routes and policies add their index, shifted past these.
 LEAVING, BRANCHING, BURST, EDGE, STEP, THINNING, TIE = range(7)
-FIRST_CASES, DELAY, ACTING, TRACING, RING, STAYING, CATCHING = range(7, 14)
-PER_INDEX = 16
+FIRST_CASES, DELAY, ACTING, TRACING, RING, STAYING, CATCHING, DOSING, OFFSET = range(7, 16)
+PER_INDEX = 32
 
 Bits = np.uint64
+
+# A Poisson process is drawn in independent blocks of this length, so it can be entered anywhere.
+BLOCK = 2.0
 
 # The constants of the SplitMix64 generator.
 _GOLDEN = Bits(0x9E3779B97F4A7C15)
@@ -49,6 +52,23 @@ def uniform(bits: Bits) -> float:
 def below(bits: Bits, n: int) -> int:
     """A whole number from 0 to n - 1."""
     return int(uniform(bits) * n)
+
+
+@inline
+def next_point(key: Bits, after: float) -> float:
+    """The first point above `after` of a Poisson process of rate 1 on the whole line."""
+    if not abs(after) < 2.0**46:  # the points are closer together than floats can tell
+        return after + abs(after) * 2.0**-46
+    block = int(np.floor(after / BLOCK))
+    while True:
+        block_key, place = draw(key, block), 0
+        within = exponential(block_key)
+        while within < BLOCK:
+            if block * BLOCK + within > after:
+                return block * BLOCK + within
+            within += exponential(draw(block_key, place))
+            place += 1
+        block += 1
 
 
 def _ziggurat() -> np.ndarray:

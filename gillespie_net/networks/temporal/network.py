@@ -299,6 +299,13 @@ class TemporalNetwork(Network):
         fields = _sorted(self, self.edges[edge], by_spell, start, end, weights)
         return self._replace(**fields, layers=kinds, origin=None)
 
+    def _renumbered(self, places: NDArray[np.int64]) -> Self:
+        (edge, start, end, weights), codes = self._rows(), layer_codes_of(self)
+        by_spell = None if codes is None else codes[edge]
+        return self._replace(
+            **_sorted(self, places[self.edges][edge], by_spell, start, end, weights)
+        )
+
 
 def spells_of(network: TemporalNetwork) -> tuple[Spells, Spells]:
     """The spells with an end, which `repeat` plays again, and the sum of those without one."""

@@ -140,7 +140,7 @@ def stages_of(theory: str, scenario: Scenario) -> Stages:
     ):
         fault = "a first stage that transmits, or that does not always lead to onset"
     else:
-        period, outcomes = exits[infectious][0] if infectious in exits else (Exponential(0), {})
+        period, outcomes = exits[infectious][0][:2] if infectious in exits else (Exponential(0), {})
         return Stages(entered, infectious, onset[0].law if onset else None, period, outcomes)
     way_out = (
         "gn.theory.degree_block takes any model with exponential waits, and is exact on an "

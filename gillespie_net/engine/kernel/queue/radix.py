@@ -106,6 +106,12 @@ def has_event(queue: Queue, until: float) -> bool:
 
 
 @inline
+def next_time(queue: Queue) -> float:
+    """The time of the event that `has_event` has just found."""
+    return queue.front.slots[unsigned(queue.front.span.start)].time
+
+
+@inline
 def pop(queue: Queue) -> Event:
     """Take the next event."""
     slot = queue.front.slots[unsigned(queue.front.span.start)]

@@ -1,9 +1,39 @@
 """What stands between a contact and an infection: the target's state, quarantine, distancing, and
 other contacts in the same instant."""
 
-from ..compiler.machine import bits_of, inline, signed, subroutine
-from .layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record, Run
-from .streams import CATCHING, TIE, draw, stream, uniform
+from ...compiler.machine import bits_of, inline, signed, subroutine, unsigned
+from ..layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record, Run
+from ..streams import CATCHING, PER_INDEX, TIE, Bits, draw, stream, uniform
+
+
+@inline
+def onset_of(plan: Plan, run: Run, case: int) -> float:
+    """When a case entered its compartment."""
+    return run.drafts[case].onset if plan.rules.can_cancel else run.nodes[case].since
+
+
+@inline
+def is_redrawn(plan: Plan, run: Run, case: int) -> bool:
+    """Whether a case's contacts were cancelled at a pause, and drawn anew from there."""
+    return plan.rules.can_cancel and run.drafts[case].redrawn > 0
+
+
+@inline
+def contact_stream(plan: Plan, run: Run, case: int, purpose: int, route: int) -> Bits:
+    """The key of one of a case's streams for a route. Contacts that are drawn anew get new ones."""
+    index = route + (256 * signed(run.drafts[case].redrawn) if plan.rules.can_cancel else 0)
+    return stream(run.tally, case, run.nodes[unsigned(case)].episode, purpose + PER_INDEX * index)
+
+
+@inline
+def layer_of(plan: Plan, case: int, offset: int) -> int:
+    """The layer of one of a case's arcs, if that matters to a distancing."""
+    layers = plan.graph.layers
+    return (
+        signed(layers[plan.graph.offsets[case] + offset])
+        if len(plan.windows) and len(layers)
+        else 0
+    )
 
 
 @inline
@@ -22,8 +52,8 @@ def passage(
     plan: Plan, run: Run, now: float, source: int, target: int, layer: int
 ) -> tuple[float, float]:
     """The chance that a contact gets through now, and a time up to which none will."""
-    if len(plan.windows) or (
-        plan.rules.has_policies and (run.nodes[source].quarantined | run.nodes[target].quarantined)
+    if plan.rules.has_barriers and (
+        len(plan.windows) or (run.nodes[source].quarantined | run.nodes[target].quarantined)
     ):
         return _hindered(plan.windows, run.nodes, run.stays, now, source, target, layer)
     return 1.0, now
@@ -44,7 +74,7 @@ def _hindered(
     for index in range(len(windows)):
         window = windows[index]
         if window.start < now <= window.end and (window.layer < 0 or window.layer == layer):
-            chance *= window.factor
+            chance *= min(window.factor, 1.0)
             if window.factor == 0:
                 blocked_until = max(blocked_until, window.end)
     return chance, blocked_until
@@ -57,7 +87,7 @@ def claim(plan: Plan, run: Run, time: float, target: int, source: int, route: in
     Of contacts in one instant, the one with the lowest random rank wins, in whatever order they
     come. Returns whether the infection has moved forward, and so needs a new event.
     """
-    node = run.nodes[target]
+    node = run.nodes[unsigned(target)]
     is_earlier = time < node.since
     if is_earlier or (time == node.since and _outranks(run.tally, node, target, source)):
         node.since, node.source = time, source
@@ -71,9 +101,16 @@ def choose_branch(plan: Plan, run: Run, fork: Record, node: int, purpose: int) -
     branch = signed(fork.first_branch)
     if fork.last_branch - branch > 1:
         coin = uniform(stream(run.tally, node, run.nodes[node].episode, purpose))
-        while branch + 1 < fork.last_branch and coin >= plan.branches[branch].below:
+        while branch + 1 < fork.last_branch and coin >= _below(plan, branch, node):
             branch += 1
-    return signed(plan.branches[branch].new)
+    return signed(plan.branches[unsigned(branch)].new)
+
+
+@inline
+def _below(plan: Plan, index: int, node: int) -> float:
+    branch = plan.branches[index]
+    is_by_node = plan.rules.differs_by_node and branch.by_node >= 0
+    return plan.by_node[branch.by_node, node] if is_by_node else branch.below
 
 
 @inline

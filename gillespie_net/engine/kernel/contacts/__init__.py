@@ -1,0 +1,1 @@
+"""How a case's contacts are drawn, queued and judged."""
