@@ -149,6 +149,7 @@ def _look_up(laws: Laws, law: Record, hazard: float) -> float:
 def _invert(laws: Laws, law: Record, length: float) -> float:
     """The largest hazard at which a table gives at most `length`."""
     low, high = laws.guide[law.table, 0], laws.guide[law.table, CELLS]
+    end = high
     while high - low > 1:
         middle = (low + high) >> 1
         if _evaluate(laws.pieces[middle], laws.pieces[middle].start) <= length:
@@ -156,7 +157,7 @@ def _invert(laws: Laws, law: Record, length: float) -> float:
         else:
             high = middle
     piece = laws.pieces[low]
-    left, right = piece.start, 2 * piece.centre - piece.start
+    left, right = piece.start, laws.pieces[high].start if high < end else _TOP_HAZARD
     under, over = _evaluate(piece, left) - length, _evaluate(piece, right) - length
     if under > 0 or over <= 0:
         return left if under > 0 else right
