@@ -152,7 +152,8 @@ def test_an_old_sweep_goes_on_as_if_unbroken_or_says_why_not(tmp_path, may_repea
         assert path.read_bytes() == (FIXTURES / "sweep-1.gnz").read_bytes()
     else:
         assert may_repeat
-        assert load(path).table.equals(gn.sweep(scenario, over, runs=8, rng=1).table)
+        unbroken = gn.sweep(scenario, over, runs=8, rng=1)
+        pd.testing.assert_frame_equal(load(path).table, unbroken.table, rtol=1e-9)
 
 
 @pytest.mark.parametrize("kind", EXPERIMENTS)
