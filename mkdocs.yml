@@ -70,6 +70,7 @@ nav:
           - course/06-thresholds.md
           - course/07-immunisation.md
           - course/08-quarantine.md
+          - course/09-order-of-contacts.md
   - How-to:
       - Build a network: how-to/networks.md
       - Use contact data: how-to/contact-data.md
