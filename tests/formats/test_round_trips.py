@@ -18,7 +18,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gillespie_net as gn
-from gillespie_net.networks.formats import table
+from gillespie_net.tables import table
 
 
 def random_graph(seed, directed=False):

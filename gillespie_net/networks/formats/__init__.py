@@ -1,4 +1,4 @@
-"""Network files. Each format has a module here and a line in `registry.py`."""
+"""Network files. Each format has a module in a folder here and a line in `registry.py`."""
 
 from .node_table import join_nodes
 from .read import read_network

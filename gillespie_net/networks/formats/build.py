@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..._support.checks import InputError
+from ...tables.values import as_names, near_twins
 from ..graph.arcs import sorted_distinct
 from ..graph.columns import node_names
 from ..network import Network
+from .options import Source
 from .records import Records
 from .report import ReadReport
-from .source import Source
-from .values import as_names, near_twins
 from .weights import choose_weights, merge_weighted
 
 

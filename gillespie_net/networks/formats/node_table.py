@@ -10,14 +10,15 @@ import numpy as np
 
 from ..._support.checks import InputError, one_of
 from ..._support.files import as_path
+from ...tables.column_names import NODE_WORDS, words
+from ...tables.layout import find_layout
+from ...tables.options import Column
+from ...tables.source import naming, open_source, shown
+from ...tables.table import find_column, read_table
+from ...tables.values import as_attribute, integer, near_twins, objects
 from ..graph.columns import column, is_missing
 from ..network import Network, as_network, need_edges
-from .column_names import NODE_WORDS, words
-from .options import Column, Options
-from .records import find_column
-from .source import naming, open_source, shown
-from .table import read_node_table
-from .values import as_attribute, integer, near_twins, objects
+from .options import Options
 
 _FILE_OPTIONS = ("encoding", "part", "separator", "comment", "header")
 
@@ -75,7 +76,7 @@ def join(
     path = as_path(table, "nodes")
     with naming(path):
         source = open_source(path, options, sheets="node|vert|attr|people|actor|meta")
-        read = read_node_table(source, ids.keys() | labels.keys())
+        read = read_table(source, find_layout(source, ids.keys() | labels.keys()), floats=False)
         columns = dict(zip(read.names, read.columns, strict=True))
         rows = _NodeTable(columns, lambda k: f"Line {read.line(k)}", from_file=True)
         return _join(network, rows, options, unknown, ids, labels)

@@ -5,12 +5,13 @@ from typing import Any
 
 from ..._support.checks import InputError
 from ..._support.files import as_path
+from ...tables.options import Column
+from ...tables.source import naming, open_source
 from ..network import Network, Origin
 from .build import build
 from .node_table import join
-from .options import Column, Options
+from .options import Options
 from .registry import FORMATS, detect
-from .source import naming, open_source
 
 
 def read_network(
@@ -67,7 +68,7 @@ def read_network(
     if nodes is None and (settings.node_id or settings.node_columns):
         raise InputError("node_id= and node_columns= describe a node table. Give that as nodes=.")
     with naming(file):
-        source = open_source(file, settings)
+        source = open_source(file, settings, sheets="edge|link|tie|contact")
         format = detect(source)
         network = build(FORMATS[format].read(source), source, format)
     again = {"path": os.path.abspath(file), **settings.given()}

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import InputError, unknown
-from .options import Column
-from .source import at_line, shown
-from .values import as_numbers
+from ..._support.checks import InputError
+from ...tables.options import Column
+from ...tables.source import at_line, shown
+from ...tables.table import find_column
+from ...tables.values import as_numbers
 
 
 @dataclass
@@ -76,20 +77,6 @@ class Records:
                 f"{self.place(int(bad[0]))}: {name!r} {problem}, and has to be a finite number."
             )
         return values
-
-
-def find_column(option: str, wanted: Column, names: Sequence[str], positions: Sequence[str]) -> str:
-    """The name of a column, from its name in any letter case or from its number."""
-    for candidates in (names, positions):
-        if wanted in candidates:
-            return str(wanted)
-        for name in candidates:
-            if name.casefold() == str(wanted).strip().casefold():
-                return name
-    for number, name in enumerate(positions, 1):
-        if str(wanted) == str(number):
-            return name
-    raise unknown(f"{option} column", wanted, names)
 
 
 def by_line(lines: Sequence[int] | np.ndarray) -> Callable[[int], str]:

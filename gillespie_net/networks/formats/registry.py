@@ -5,21 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._support.checks import InputError, one_of
-from . import (
-    adjacency_list,
-    adjacency_matrix,
-    edge_table,
-    gexf,
-    gml,
-    graphml,
-    matrix_market,
-    networkx_edges,
-    node_link,
-    pajek,
-    ucinet,
-)
+from .marked import gexf, gml, graphml, matrix_market, networkx_edges, node_link, pajek, ucinet
+from .options import Source
 from .records import Records
-from .source import Source
+from .tabular import adjacency_list, adjacency_matrix, edge_table
 
 
 class Format(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._support.checks import InputError
-from .options import Column
+from ...tables.options import Column
+from .options import Source
 from .records import Records
-from .source import Source
 
 _USUAL_NAMES = ("weight", "weights", "value", "count", "strength", "w")
 _BUCKETS = 262_139  # a prime

@@ -1,4 +1,4 @@
-"""A file, unpacked and decoded, as each format's reader gets it."""
+"""A file, unpacked and decoded, as its reader gets it."""
 
 import os
 import re
@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from ..._support.checks import InputError
-from ..._support.files import unreadable
-from ..._support.limits import check_limit
-from ...tables.text import to_utf8
+from .._support.checks import InputError
+from .._support.files import unreadable
+from .._support.limits import check_limit
 from .archives import read_within_limit, unpack
-from .options import Options
+from .options import TableOptions
+from .text import to_utf8
 from .workbook import sheet_as_text
 
 _FENCED = re.compile(rb"\A\s*```[^\n]*(\n.*\n)```\s*\Z", re.S)
@@ -29,8 +29,11 @@ _OTHER_FILES = {
 }
 
 
+Options = TypeVar("Options", bound=TableOptions)
+
+
 @dataclass
-class Source:
+class Source(Generic[Options]):
     """The content of a file, the user's options, and the notes for the report.
 
     Attributes:
@@ -114,7 +117,7 @@ def naming(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path}. It needs more memory than is free.") from None
 
 
-def open_source(path: Path, options: Options, *, sheets: str = "edge|link|tie|contact") -> Source:
+def open_source(path: Path, options: Options, *, sheets: str) -> Source[Options]:
     """Read, unpack and decode a file. In a workbook, prefer a sheet whose name has `sheets`."""
     data, name, archives = unpack(_read(path), path.name, options.part)
     notes = [f"Unpacked {name} from {' and '.join(archives)}."] if archives else []

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import InputError, one_of
-from ..._support.limits import check_limit
-from .records import Records, by_line, node_number, sides
-from .separators import SPACES, split
-from .source import Source, at_line, shown
-from .values import as_attribute, as_number, objects
+from ...._support.checks import InputError, one_of
+from ...._support.limits import check_limit
+from ....tables.separators import SPACES, split
+from ....tables.source import at_line, shown
+from ....tables.values import as_attribute, as_number, objects
+from ..options import Source
+from ..records import Records, by_line, node_number, sides
 
 _SECTION = re.compile(r"\*\s*(\w*)\s*(?::\s*(\d+))?\s*(.*)")
 _NETWORK = re.compile(r"(?im)^[ \t]*+\*network\b(.*)")
@@ -195,14 +196,8 @@ class _Reader:
         ends = np.array(self.ends).reshape(-1, 2)
         place = by_line(np.array(self.lines))
         one_way = np.repeat(directed, lengths)
-        return Records(
-            range(self.first, self.first + self.n),
-            ends,
-            place,
-            data,
-            self.attributes(self.n),
-            one_way,
-        )
+        names = range(self.first, self.first + self.n)
+        return Records(names, ends, place, data, self.attributes(self.n), one_way)
 
     def attributes(self, n: int) -> dict[str, Any]:
         attributes = {}

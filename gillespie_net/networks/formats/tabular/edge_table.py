@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from ..._support.limits import check_limit
+from ...._support.limits import check_limit
+from ....tables.source import at_line, shown
+from ....tables.table import Table, read_table, table_of
+from ....tables.values import MISSING, integer, near_twins, number_cells, number_values, objects
+from ..options import Source
+from ..records import Records, sides, two_sided_names
 from .all_pairs import keep_ties
 from .edge_columns import Columns, choose_columns
-from .records import Records, sides, two_sided_names
-from .source import Source, at_line, shown
-from .table import Table, read_table, table_of
-from .values import MISSING, integer, near_twins, number_cells, number_values, objects
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.I)
 _SNAP_COUNTS = re.compile(r"Nodes:\s*(\d{1,30}),?\s+Edges:\s*(\d{1,30})", re.I)

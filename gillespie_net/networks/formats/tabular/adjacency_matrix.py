@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support.checks import InputError
-from .column_names import end_columns
-from .records import Records, sides, two_sided_names
-from .source import Source, at_line, shown
-from .table import Table, table_of
-from .values import MISSING, NUMBER, as_names, as_numbers, number_values
+from ...._support.checks import InputError
+from ....tables.column_names import end_columns
+from ....tables.source import at_line, shown
+from ....tables.table import Table, table_of
+from ....tables.values import MISSING, NUMBER, as_names, as_numbers, number_values
+from ..options import Source
+from ..records import Records, sides, two_sided_names
 
 _SIGNS = {"": 0.0, "-": 0.0, ".": 0.0, "false": 0.0, "x": 1.0, "true": 1.0}
 
@@ -113,9 +114,8 @@ def _is_text(column: np.ndarray, share: float = 0.5) -> bool:
     if column.dtype != object:
         return False
     known = MISSING.union(_SIGNS)
-    return sum(not NUMBER.fullmatch(c) and c.lower() not in known for c in column) > share * len(
-        column
-    )
+    texts = sum(not NUMBER.fullmatch(cell) and cell.lower() not in known for cell in column)
+    return texts > share * len(column)
 
 
 def _is_binary(cells: np.ndarray) -> bool:
@@ -157,11 +157,7 @@ def _square(matrix: Matrix, table: Table, source: Source) -> tuple[Sequence[obje
             index = {spell(label): k for k, label in enumerate(rows)}
             if len(index) == n and set(map(spell, columns)) == index.keys():
                 return as_names(rows), np.array([index[spell(label)] for label in columns])
-        moved = (
-            any(c in rows and c != r for r, c in zip(rows, columns, strict=True))
-            if n < 2000
-            else False
-        )
+        moved = n < 2000 and any(c in rows and c != r for r, c in zip(rows, columns, strict=True))
         if source.options.bipartite is None and (moved or np.nan_to_num(cells.diagonal()).any()):
             raise InputError(
                 "Its rows and its columns have different labels. Give bipartite=True if they are "

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..._support.checks import InputError
+from .._support.checks import InputError
 from .column_names import end_columns, is_generic, is_usual
 from .separators import SPACES, find_separator, split
 from .source import Source, at_line, shown
@@ -53,7 +53,7 @@ class Layout:
     width: int
 
 
-def find_layout(source: Source, ids: Collection[str] = ()) -> Layout:
+def find_layout(source: Source[Any], ids: Collection[str] = ()) -> Layout:
     """Work out the layout. `ids` are names of nodes, which no header would hold."""
     comment = _comment_pattern(source)
     comments, lines = _first_lines(source.data, comment)
@@ -103,7 +103,7 @@ def _bare(text: str) -> str:
     return re.sub(REMARK, r"\1", text)
 
 
-def _comment_pattern(source: Source) -> re.Pattern[bytes]:
+def _comment_pattern(source: Source[Any]) -> re.Pattern[bytes]:
     mark = source.options.comment
     if mark is False:
         marks = rb"(?!)"
@@ -155,12 +155,12 @@ def _header_in_comment(comments: list[bytes], separator: str, width: int) -> lis
     return None
 
 
-def _named_header(rows: list[list[str]], source: Source, ids: Collection[str]) -> int | None:
+def _named_header(rows: list[list[str]], source: Source[Any], ids: Collection[str]) -> int | None:
     """The row that names the columns of the nodes, if only a title stands above it."""
     options = source.options
     if options.header is False:
         return None
-    asked = [n.casefold() for n in (options.source, options.node_id) if isinstance(n, str)]
+    asked = [n.casefold() for n in options.headings() if isinstance(n, str)]
     for k, row in enumerate(rows[:_TITLE_ROWS]):
         below = rows[k + 1 :]
         if any(cell.casefold() in asked and not _is_number(cell) for cell in row):
@@ -212,7 +212,7 @@ def _is_data(row: list[str], below: list[list[str]], ids: Collection[str]) -> bo
 
 
 def _is_header(
-    line: Line, row: list[str], below: list[list[str]], source: Source, ids: Collection[str]
+    line: Line, row: list[str], below: list[list[str]], source: Source[Any], ids: Collection[str]
 ) -> bool:
     if not below:
         return (not row[0] or _is_usual(row)) and not any(cell in ids for cell in row)
@@ -290,7 +290,7 @@ def _like_rows(cells: Sequence[str], below: list[list[str]]) -> bool:
     return any(re.sub(r"\d+", "0", cell) in shapes for cell in cells if cell)
 
 
-def _is_lone_pair(line: Line, row: list[str], below: list[list[str]], source: Source) -> bool:
+def _is_lone_pair(line: Line, row: list[str], below: list[list[str]], source: Source[Any]) -> bool:
     """Whether the first row, read as an edge, would be a rare pair that knows nobody else."""
     if len(below) < 8 or any(len(other) != len(row) for other in below):
         return False

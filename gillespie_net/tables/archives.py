@@ -12,8 +12,8 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from ..._support.checks import InputError, unknown
-from ..._support.limits import check_limit, limit
+from .._support.checks import InputError, unknown
+from .._support.limits import check_limit, limit
 
 _STREAMS: tuple[tuple[bytes, str, Callable[[IO[bytes]], Any]], ...] = (
     (rb"\x1f\x8b", "gzip", gzip.open),

@@ -3,14 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
-from ..._support.limits import check_limit
+from .._support.checks import unknown
+from .._support.limits import check_limit
 from .layout import REMARK, Layout, find_layout
+from .options import Column
 from .separators import NAMES, SPACES, split
 from .source import Source, at_line, shown
 from .values import NUMBER, integer, number_values, objects
@@ -50,7 +53,7 @@ class Table:
             names[name] = None
         return list(names)
 
-    def describe(self, source: Source) -> None:
+    def describe(self, source: Source[Any]) -> None:
         """Put the layout in the report."""
         separator = self.layout.separator
         parted = f"Cells are parted by {NAMES.get(separator, repr(separator))}. "
@@ -65,26 +68,35 @@ class Table:
             )
 
 
-def layout_of(source: Source) -> Layout:
-    """The layout of a network file, worked out once."""
+def find_column(option: str, wanted: Column, names: Sequence[str], positions: Sequence[str]) -> str:
+    """The name of a column, from its name in any letter case or from its number."""
+    for candidates in (names, positions):
+        if wanted in candidates:
+            return str(wanted)
+        for name in candidates:
+            if name.casefold() == str(wanted).strip().casefold():
+                return name
+    for number, name in enumerate(positions, 1):
+        if str(wanted) == str(number):
+            return name
+    raise unknown(f"{option} column", wanted, names)
+
+
+def layout_of(source: Source[Any]) -> Layout:
+    """The layout of a file, worked out once."""
     if "layout" not in source.cache:
         source.cache["layout"] = find_layout(source)
     return source.cache["layout"]
 
 
-def table_of(source: Source) -> Table:
-    """The table in a network file, read once."""
+def table_of(source: Source[Any]) -> Table:
+    """The table in a file, read once."""
     if "table" not in source.cache:
         source.cache["table"] = read_table(source, layout_of(source))
     return source.cache["table"]
 
 
-def read_node_table(source: Source, ids: Collection[str]) -> Table:
-    """A table that is about the nodes `ids`."""
-    return read_table(source, find_layout(source, ids), floats=False)
-
-
-def read_table(source: Source, layout: Layout, *, floats: bool = True) -> Table:
+def read_table(source: Source[Any], layout: Layout, *, floats: bool = True) -> Table:
     """Read the rows. Without `floats`, fractions stay text, as ids such as 1.10 have to."""
     if layout.width > _WIDEST:
         raise at_line(
@@ -93,7 +105,9 @@ def read_table(source: Source, layout: Layout, *, floats: bool = True) -> Table:
     data = _without_comments(source, layout)
     columns = _with_pandas(data, layout, floats) if len(data) > _LARGE else None
     if columns is None:
-        columns = _with_python(data, layout, ragged=source.options.format is not None)
+        columns = _with_python(
+            data, layout, ragged=getattr(source.options, "format", None) is not None
+        )
     header = layout.header and layout.header + [""] * (len(columns) - len(layout.header))
     # Spreadsheets leave empty columns at either side.
     used = [
@@ -111,7 +125,7 @@ def read_table(source: Source, layout: Layout, *, floats: bool = True) -> Table:
     )
 
 
-def _without_comments(source: Source, layout: Layout) -> bytes:
+def _without_comments(source: Source[Any], layout: Layout) -> bytes:
     """The file with the comments among its rows made empty."""
     data, start, mark = source.data, layout.first.start, source.options.comment
     marks = [mark.encode()] if isinstance(mark, str) else [b"#", b"%", b"/"]
@@ -146,7 +160,7 @@ def _rows(data: bytes, layout: Layout) -> Iterator[tuple[int, list[str]]]:
                     raise at_line(number, "a quote is never closed.")
                 yield number, cells
         return
-    reader = csv.reader(_then(lines, _END), delimiter=layout.separator, skipinitialspace=True)
+    reader = csv.reader(chain(lines, [_END]), delimiter=layout.separator, skipinitialspace=True)
     number = layout.first.number
     try:
         for cells in reader:
@@ -158,11 +172,6 @@ def _rows(data: bytes, layout: Layout) -> Iterator[tuple[int, list[str]]]:
             number = layout.first.number + reader.line_num
     except csv.Error:
         raise at_line(number, "a quote is never closed. The file is damaged or cut off.") from None
-
-
-def _then(lines: Iterator[str], last: str) -> Iterator[str]:
-    yield from lines
-    yield last
 
 
 def _with_python(data: bytes, layout: Layout, *, ragged: bool) -> list[np.ndarray]:

@@ -5,16 +5,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._support.checks import InputError
-from ..._support.limits import check_limit
-from .layout import Layout, Line
-from .records import Records, sides, two_sided_names
-from .separators import SPACES
-from .source import Source, at_line, shown
-from .table import Table, read_table
-from .values import as_numbers
+from ...._support.checks import InputError
+from ...._support.limits import check_limit
+from ....tables.layout import Layout, Line
+from ....tables.separators import SPACES
+from ....tables.source import at_line, shown
+from ....tables.table import Table, read_table
+from ....tables.values import as_numbers
+from ..options import Source
+from ..records import Records, sides, two_sided_names
 
 _BANNER = re.compile(r"\s*+%+[ \t]*MatrixMarket\b(.*)", re.I)
+_SYMMETRIC = {"symmetric", "skew-symmetric", "hermitian"}
 _ROW = re.compile(rb"(?m)^[ \t]*+[^%\s].*")
 
 
@@ -28,7 +30,7 @@ def read(source: Source) -> Records:
     banner = _BANNER.match(source.head)
     words = banner[1].lower().split() if banner else []
     dense = "array" in words
-    symmetric = any(word in words for word in ("symmetric", "skew-symmetric", "hermitian"))
+    symmetric = not _SYMMETRIC.isdisjoint(words)
     rows, columns, entries, table = _body(source, dense, symmetric, "skew-symmetric" in words)
     found = table.rows if table else 0
     if found > entries and (dense or source.options.check_counts):
@@ -106,11 +108,8 @@ def _ends(table: Table, rows: int, columns: int) -> np.ndarray:
     ends = np.empty((table.rows, 2), dtype=np.int64)
     for side, size in enumerate((rows, columns)):
         values = as_numbers(table.columns[side])
-        if len(
-            bad := np.flatnonzero(
-                ~((values >= 1) & (values <= size)) | (values != np.floor(values))
-            )
-        ):
+        valid = (values >= 1) & (values <= size) & (values == np.floor(values))
+        if len(bad := np.flatnonzero(~valid)):
             cell = shown(table.columns[side][bad[0]])
             raise at_line(table.line(int(bad[0])), f"{cell} is not a number from 1 to {size:,}.")
         ends[:, side] = values - 1
@@ -119,7 +118,7 @@ def _ends(table: Table, rows: int, columns: int) -> np.ndarray:
 
 def _dense_ends(rows: int, columns: int, words: list[str]) -> np.ndarray:
     """Entries go down each column in turn; in a symmetric matrix, from the diagonal."""
-    if "skew-symmetric" in words or "symmetric" in words or "hermitian" in words:
+    if not _SYMMETRIC.isdisjoint(words):
         heads, tails = np.triu_indices(rows, int("skew-symmetric" in words))
     else:
         heads, tails = np.divmod(np.arange(rows * columns), rows)

@@ -6,8 +6,8 @@ import re
 import warnings
 from typing import Any
 
-from ..._support.checks import InputError, unknown
-from ..._support.limits import check_limit
+from .._support.checks import InputError, unknown
+from .._support.limits import check_limit
 
 _MOST_ROWS = 2**20  # in the xlsx format
 

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ..graph.arcs import sorted_distinct
-from .values import NUMBER, as_numbers
+from ....tables.values import NUMBER, as_numbers
+from ...graph.arcs import sorted_distinct
 
 MANY = 30
 """The rows from which chance no longer explains an overlap."""

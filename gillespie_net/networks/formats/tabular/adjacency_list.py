@@ -7,14 +7,14 @@ from itertools import takewhile
 
 import numpy as np
 
-from ..._support.checks import InputError
-from .column_names import end_columns, is_generic
-from .layout import Layout
-from .records import Records, by_line
-from .separators import split
-from .source import Source
-from .table import layout_of
-from .values import NUMBER, as_names
+from ...._support.checks import InputError
+from ....tables.column_names import end_columns, is_generic
+from ....tables.layout import Layout
+from ....tables.separators import split
+from ....tables.table import layout_of
+from ....tables.values import NUMBER, as_names
+from ..options import Source
+from ..records import Records, by_line
 
 _PADDING = frozenset({"", "NA"})
 _NETWORKX = r"#.*\n# GMT "  # how its files start

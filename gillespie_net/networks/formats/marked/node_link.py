@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import InputError
-from ..._support.limits import check_limit
+from ...._support.checks import InputError
+from ...._support.limits import check_limit
+from ....tables.source import at_line
+from ..options import Source
+from ..records import Records
 from .collector import Collector
-from .records import Records
-from .source import Source, at_line
 
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.parsers import expat
 
-from ..._support.limits import check_limit, limit
-from .source import Source, at_line
+from ...._support.limits import check_limit, limit
+from ....tables.source import at_line
+from ..options import Source
 
 
 @dataclass(slots=True)

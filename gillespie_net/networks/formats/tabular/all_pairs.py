@@ -2,22 +2,14 @@
 
 import numpy as np
 
-from ..._support.checks import InputError
-from .records import Records
-from .source import Source
-from .values import as_numbers, number_values, objects
-from .weights import weight_column
+from ...._support.checks import InputError
+from ....tables.values import as_numbers, number_values, objects
+from ..options import Source
+from ..records import Records
+from ..weights import weight_column
 
-_ANSWERS = {
-    "true": "1",
-    "yes": "1",
-    "t": "1",
-    "y": "1",
-    "false": "0",
-    "no": "0",
-    "f": "0",
-    "n": "0",
-}
+_ANSWERS = dict.fromkeys(("true", "yes", "t", "y"), "1")
+_ANSWERS |= dict.fromkeys(("false", "no", "f", "n"), "0")
 
 
 def keep_ties(records: Records, source: Source) -> None:

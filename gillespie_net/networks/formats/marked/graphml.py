@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from ....tables.source import at_line
+from ..options import Source
+from ..records import Records
 from .collector import Collector
-from .records import Records
-from .source import Source, at_line
 from .xml_events import Element, has_root, walk
 
 

@@ -2,10 +2,11 @@
 
 import re
 
+from ....tables.separators import SPACES, split
+from ....tables.source import at_line
+from ..options import Source
+from ..records import Records
 from .collector import Collector
-from .records import Records
-from .separators import SPACES, split
-from .source import Source, at_line
 
 _ROW = re.compile(r"([^{]++)\{(.*)\}")
 _ITEM = re.compile(r"""['"]([^'"]++)['"]: (?:np\.\w++\()?('[^']*+'|"[^"]*+"|[^,)]++)""")

@@ -4,11 +4,12 @@ import html
 import re
 from typing import Any
 
-from ..._support.checks import InputError
-from ..._support.limits import check_limit
+from ...._support.checks import InputError
+from ...._support.limits import check_limit
+from ....tables.source import shown
+from ..options import Source
+from ..records import Records
 from .collector import Collector
-from .records import Records
-from .source import Source, shown
 
 _KEY = r"[^\W\d][\w.-]*+"
 _BARE = r'[^\s\[\]"]++'

@@ -8,11 +8,12 @@ from itertools import islice
 
 import numpy as np
 
-from ..._support.checks import InputError
-from ..._support.limits import check_limit
-from .records import Records, by_line, node_number, sides, two_sided_names
-from .source import Source, at_line, shown
-from .values import as_names, as_number, objects
+from ...._support.checks import InputError
+from ...._support.limits import check_limit
+from ....tables.source import at_line, shown
+from ....tables.values import as_names, as_number, objects
+from ..options import Source
+from ..records import Records, by_line, node_number, sides, two_sided_names
 
 _WORD = re.compile(r'"([^"]*+)"|([^\s,]++)')
 _PHRASE = re.compile(
@@ -25,13 +26,8 @@ _PHRASE = re.compile(
       | (?P<data>data[ \t]*+:)
     )"""
 )
-_SHORT = {
-    "fm": "fullmatrix",
-    "uh": "upperhalf",
-    "lh": "lowerhalf",
-    "nl": "nodelist",
-    "el": "edgelist",
-}
+_SHORT = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf"}
+_SHORT |= {"nl": "nodelist", "el": "edgelist"}
 _LAYOUTS = re.compile(r"(fullmatrix|upperhalf|lowerhalf|nodelist|edgelist)(1|2|1b)?")
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support.checks import InputError
-from .column_names import (
+from ...._support.checks import InputError
+from ....tables.column_names import (
     ROW_WORDS,
     end_columns,
     is_attribute,
@@ -15,6 +15,8 @@ from .column_names import (
     partner,
     words,
 )
+from ....tables.table import Table, find_column
+from ..options import Source
 from .column_values import (
     MANY,
     comes_before_nodes,
@@ -24,9 +26,6 @@ from .column_values import (
     overlap,
     stands_between_nodes,
 )
-from .records import find_column
-from .source import Source
-from .table import Table
 
 _SAMPLE = 50_000
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import InputError
-from ..._support.limits import check_limit
-from .records import Records
-from .source import shown
-from .values import as_attribute, as_names, objects
+from ...._support.checks import InputError
+from ...._support.limits import check_limit
+from ....tables.source import shown
+from ....tables.values import as_attribute, as_names, objects
+from ..records import Records
 
 
 class Collector:

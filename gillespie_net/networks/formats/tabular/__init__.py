@@ -1,0 +1,1 @@
+"""Networks saved as tables, which are told apart by their shape."""
