@@ -165,7 +165,7 @@ class Rules:
             policy.factor
             for policy, start, end in self.windows
             if policy.layer in (None, route.layer)
-            if is_before(start, tick) and not is_before(end, tick)
+            if (is_before(start, tick) or start == 0 < end) and not is_before(end, tick)
         ]
 
     def rate(self, route: Route, tick: float) -> float:

@@ -97,12 +97,17 @@ class Replay(NamedTuple):
     def was_on(self, time: float, lookback: float) -> bool:
         """Whether there was a spell in the `lookback` before `time`."""
         lookback = min(lookback, 2 * (self.period or math.inf))
-        return any(
-            not (is_before(time, start) or is_before(end + lookback, time))
-            if start == end or math.isinf(end)
-            else is_before(start, time) and is_before(time, end + lookback)
-            for start, end, _ in self.around(time - lookback, time)
-        )
+        for start, end, _ in self.around(time - lookback, time):
+            is_plain = start < end < math.inf
+            has_begun = is_before(start, time) if is_plain else not is_before(time, start)
+            # A plain spell that ended just as the lookback began is over, unless that is now.
+            if is_plain and lookback:
+                is_recent = is_before(time, end + lookback)
+            else:
+                is_recent = not is_before(end + lookback, time)
+            if has_begun and is_recent:
+                return True
+        return False
 
     def highest(self) -> float:
         """A weight that the spells with a length never exceed together."""

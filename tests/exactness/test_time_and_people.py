@@ -92,7 +92,7 @@ def test_infection_moves_one_edge_in_an_instant():
 
 
 @pytest.mark.parametrize("clock", [None, STEPS])
-@pytest.mark.parametrize(("lookback", "traced"), [(2, {1, 2, 3, 6}), (math.inf, {1, 2, 3, 4, 6})])
+@pytest.mark.parametrize(("lookback", "traced"), [(0, {3, 6}), (2, {1, 2, 3, 6}), (math.inf, {1, 2, 3, 4, 6})])
 def test_tracing_looks_back(clock, lookback, traced):
     start, end = [1, 3, 5, 1, 5, 5], [3.5, 3, 5, 3, 6, math.inf]
     star = spells([(0, leaf) for leaf in range(1, 7)], start, end)
