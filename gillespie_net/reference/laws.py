@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._support.checks import InputError
 from ..clocks import SAME_TIME
 from ..models import Law, laws
-from ..models.laws import has_atoms, longest_wait
+from ..models.laws import longest_wait
 
 
 def time_at(law: Law, hazard: float) -> float:
@@ -32,11 +31,6 @@ def hazard_at(law: Law, t: float) -> float:
 
 def hazard_rate(law: Law, t: float) -> float:
     """The hazard of a law without atoms just before time `t`, or just after time 0."""
-    if has_atoms(law):
-        raise InputError(
-            f"transmission_delay={law!r} has no hazard for the weight of an instant to multiply. "
-            "Give the spells a length, or a law such as gn.Gamma."
-        )
     if t == 0:
         return 1e-100 / max(time_at(law, 1e-100), 1e-300)
     before = hazard_at(law, t * (1 - 1e-6))

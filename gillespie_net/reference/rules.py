@@ -74,6 +74,8 @@ class Rules:
         self.is_temporal = isinstance(self.network, TemporalNetwork)
         self.varies = self.is_temporal or varies_in_time(model) or self._most_boost > 1
         self._betas = {layer: self._layer_beta(layer) for layer in self.network.layers or [None]}
+        if self.delay and has_atoms(self.delay) and self.is_temporal and not self.discrete:
+            self._refuse_instants()
         self._period = getattr(self.network, "period", None)
         self._offset: Any = getattr(self.network, "offset", 0.0)
         if self._offset == "random":
@@ -83,6 +85,14 @@ class Rules:
         self.routes = lru_cache(maxsize=256)(self._routes)
         self._per_tick = cache(self._contacts_per_tick)
         self.delay_hazard = lru_cache(maxsize=256)(self._delay_hazard)
+
+    def _refuse_instants(self) -> None:
+        edges = (edge for edges in edges_by_node(self.network) for edge in edges)
+        if any(start == end for edge in edges for start, end, _ in edge.spells or ()):
+            raise InputError(
+                f"transmission_delay={self.delay!r} has no hazard for the weight of an instant to "
+                "multiply. Give the spells a length, or a law such as gn.Gamma."
+            )
 
     # Who can infect whom.
 

@@ -181,7 +181,13 @@ def against_itself(number, runs, *, seed=0):
     change = CHANGES[number % len(CHANGES)]
     for choice in itertools.count(10**6 + number * 1000):
         scenario = random_scenario(choice)
-        if samples := change(scenario, affordable(scenario, runs), seed):
+        try:
+            samples = change(scenario, affordable(scenario, runs), seed)
+        except gn.InputError as refusal:
+            if "above 1" not in str(refusal):
+                raise
+            continue  # the change took a chance of the linear mapping over its limit
+        if samples:
             p, words = difference(*samples)
             return p, f"{change.__name__} on scenario {choice}: {words}"
 

@@ -9,6 +9,7 @@ from scipy import stats
 
 import gillespie_net as gn
 from gillespie_net.reference import MasterEquation
+from gillespie_net.storage import read_scenario, write_scenario
 from tests.exactness.engines import FAST, one_run, sample
 from tests.exactness.p_values import LEVEL, fits
 
@@ -59,6 +60,7 @@ HAZARDS = {
     "an overlap": ({"network": spells([(0, 1)] * 2, [0, 1], [1.5, 9], weights=[1, 2])}, 1.75),
     "an offset": ({"network": ONE_SPELL.repeat(1.5, 0.75)}, 0.5),
     "a late static edge": ({"network": spells([(0, 1)], [1], [math.inf]).repeat(3, 0.5)}, 0.5),
+    "two static edges": ({"network": spells([(0, 1)] * 2, [0, 1], math.inf).repeat(3, 0.5)}, 1.5),
     "instants at both ends": ({"network": spells([(0, 1)] * 3, [0, 2, 3], [0, 2, 3])}, 1),
     "steps": ({"model": gn.SI(beta=steps([0, 0.2], [2, 0], 0.7))}, 1.2),
     "a season": ({"model": gn.SI(beta=WAVE)}, 0.3 * (2 + 4 / math.pi)),
@@ -80,6 +82,13 @@ def test_one_edge_transmits_by_its_whole_hazard(name, clock):
     assert_sizes(plain.replace(**change), chances, markov=name != "a law")
 
 
+def test_static_edges_of_one_pair_stay_endless_in_the_table_and_in_a_file(tmp_path):
+    network = spells([(0, 1)] * 2, [0, 1], math.inf, weights=[1, 2]).repeat(3)
+    write_scenario(gn.Scenario(network, gn.SI(beta=1)), tmp_path / "pair.toml")
+    table = read_scenario(tmp_path / "pair.toml").network.spells[["start", "end", "weight"]]
+    assert table.values.tolist() == [[0, math.inf, 1], [1, math.inf, 2]]
+
+
 def test_a_random_offset_is_uniform_over_the_period():
     network = spells([(0, 1)], [1], [1], weights=[99]).repeat(4, "random")
     scenario = gn.Scenario(network, gn.SIR(beta=1, infectious_period=gn.Fixed(1)), initial=[0])
@@ -92,7 +101,9 @@ def test_infection_moves_one_edge_in_an_instant():
 
 
 @pytest.mark.parametrize("clock", [None, STEPS])
-@pytest.mark.parametrize(("lookback", "traced"), [(0, {3, 6}), (2, {1, 2, 3, 6}), (math.inf, {1, 2, 3, 4, 6})])
+@pytest.mark.parametrize(
+    ("lookback", "traced"), [(0, {3, 6}), (2, {1, 2, 3, 6}), (math.inf, {1, 2, 3, 4, 6})]
+)
 def test_tracing_looks_back(clock, lookback, traced):
     start, end = [1, 3, 5, 1, 5, 5], [3.5, 3, 5, 3, 6, math.inf]
     star = spells([(0, leaf) for leaf in range(1, 7)], start, end)

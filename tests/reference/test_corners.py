@@ -76,6 +76,7 @@ def spike(t):
     return 50 if 0.0002 < t % 0.001 < 0.0008 else 1
 
 
+INSTANT = gn.TemporalNetwork.from_spells([(0, 1)], [1], [1])
 REPEATED = gn.TemporalNetwork.from_spells([(0, 1)], [0], [1]).repeat(2)
 
 
@@ -88,6 +89,11 @@ REPEATED = gn.TemporalNetwork.from_spells([(0, 1)], [0], [1]).repeat(2)
             DirectMethod,
             gn.Scenario(PAIR, SIR.replace(beta=gn.Schedule.steps([0], [1]))),
             "Schedule",
+        ),
+        (
+            NextReaction,
+            gn.Scenario(INSTANT, gn.SIR(transmission_delay=gn.Fixed(1), gamma=1)),
+            "no hazard",
         ),
         (MasterEquation, gn.Scenario(REPEATED.repeat(2, "random"), SIR), "offset random"),
         (lambda s: MasterEquation(s).final_size, gn.Scenario(REPEATED, SIR), "finite t_max"),

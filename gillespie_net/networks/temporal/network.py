@@ -167,7 +167,7 @@ class TemporalNetwork(Network):
         """
         import pandas as pd
 
-        edge, start, end, weights = self._rows()
+        edge, start, end, weights = rows_of(self)
         names, (tails, heads) = pd.Index(self.names, tupleize_cols=False), self.edges[edge].T
         table = pd.DataFrame({"source": names.take(tails), "target": names.take(heads)})
         table = table.assign(start=start, end=end, weight=weights)
@@ -265,7 +265,7 @@ class TemporalNetwork(Network):
         """A digest of the names, spells, period and offset that is the same on every machine."""
         pairs = Network.fingerprint.func(self)  # type: ignore[attr-defined]
         digest = hashlib.sha256(f"{pairs} {self.period!r} {self.offset!r}".encode())
-        for array in self._rows():
+        for array in rows_of(self):
             digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
         return digest.hexdigest()
 
@@ -288,19 +288,14 @@ class TemporalNetwork(Network):
             return None
         return origin._replace(options=origin.options | changes)
 
-    def _rows(self) -> list[NDArray[Any]]:
-        """The edge, start, end and weight of all spells."""
-        parts = [(s.edges(), s.start, s.end, s.full_weights()) for s in spells_of(self)]
-        return [np.concatenate(column) for column in zip(*parts, strict=True)]
-
     def _in_layers(self, kinds: tuple[Any, ...], codes: NDArray[np.uint8] | None) -> Self:
-        edge, start, end, weights = self._rows()
+        edge, start, end, weights = rows_of(self)
         by_spell = None if codes is None else codes[edge]
         fields = _sorted(self, self.edges[edge], by_spell, start, end, weights)
         return self._replace(**fields, layers=kinds, origin=None)
 
     def _renumbered(self, places: NDArray[np.int64]) -> Self:
-        (edge, start, end, weights), codes = self._rows(), layer_codes_of(self)
+        (edge, start, end, weights), codes = rows_of(self), layer_codes_of(self)
         by_spell = None if codes is None else codes[edge]
         return self._replace(
             **_sorted(self, places[self.edges][edge], by_spell, start, end, weights)
@@ -310,6 +305,19 @@ class TemporalNetwork(Network):
 def spells_of(network: TemporalNetwork) -> tuple[Spells, Spells]:
     """The spells with an end, which `repeat` plays again, and the sum of those without one."""
     return network._finite, network._endless
+
+
+def rows_of(network: TemporalNetwork) -> list[NDArray[Any]]:
+    """The edge, start, end and weight of all spells, as `from_spells` would take them again."""
+    finite, endless = spells_of(network)
+    # A pair's endless spells are kept as their sum, in parts. Each part adds one spell.
+    edge, sums = endless.edges(), endless.full_weights()
+    added = sums - np.append(0, sums[:-1] * (edge[1:] == edge[:-1]))[: len(sums)]
+    parts = (
+        (finite.edges(), finite.start, finite.end, finite.full_weights()),
+        (edge, endless.start, np.full(len(edge), np.inf), np.maximum(added, 0)),
+    )
+    return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 
 def _times(start: Any, end: Any, m: int) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from ..._support.checks import InputError, count, flag, unknown
 from ...networks import Network, Recipe, TemporalNetwork
 from ...networks.generators import GENERATORS
 from ...networks.network import layer_codes_of, origin_of
-from ...networks.temporal.network import spells_of
+from ...networks.temporal.network import rows_of
 from .keys import Table, as_list, as_name, as_table, check_keys, take_choice
 from .network_data import read_saved_network
 
@@ -79,8 +79,7 @@ def edge_table(network: Network) -> Table:
     names, codes, layers = network.names, layer_codes_of(network), network.edge_layers
     edge, columns = np.arange(network.n_edges), {"weights": network.weights}
     if isinstance(network, TemporalNetwork):
-        parts = [(s.edges(), s.start, s.end, s.full_weights()) for s in spells_of(network)]
-        edge, start, end, weights = map(np.concatenate, zip(*parts, strict=True))
+        edge, start, end, weights = rows_of(network)
         columns = {"start": start, "end": end, "weights": weights if (weights != 1).any() else None}
     columns["layers"] = None if layers is None else layers[edge]
     # Layers are numbered in the order in which they first appear.
