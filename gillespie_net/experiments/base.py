@@ -13,6 +13,8 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.display import aligned as aligned
+from .._support.display import as_html
 from .._support.limits import check_limit
 from ..scenario import Scenario
 
@@ -71,9 +73,15 @@ class Findings(ABC):
         return plain(head | self._findings())
 
     def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._lines())
+
+    def _lines(self) -> list[str]:
         cut_short = [] if self.complete else ["Partial: stopped early, with the finished runs."]
         title, *rest = self._report()
-        return "\n".join([title, *cut_short, *rest])
+        return [title, *cut_short, *rest]
 
     def _write(self, path: Path, *, embed_network: bool) -> None:
         from .. import storage
@@ -104,7 +112,7 @@ class Findings(ABC):
 
     @abstractmethod
     def _report(self) -> list[str]:
-        """The lines of the printed form, from its title on."""
+        """The lines of the printed form, from its title on. Those from `aligned` are tables."""
 
 
 def plain(value: Any) -> Any:
@@ -119,12 +127,6 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def aligned(rows: list[list[str]]) -> list[str]:
-    """Rows of text as lines with their columns lined up."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def as_list(name: str, given: Any) -> list[Any]:

@@ -52,12 +52,24 @@ def margins(values: Floats, se: float, runs: int, confidence: float = 0.95) -> t
     Wilson's interval for a share, the variance is taken at each end and not at the sample's mean:
     it changes with the mean at the rate of the third moment over the second.
     """
+    away = values - values.mean()
+    down, up = _leaning(se, float(away @ away), float(np.mean(away**3)), runs, confidence)
+    return float(down), float(up)
+
+
+def margins_of_sums(squares: Any, cubes: Any, runs: Any, confidence: float = 0.95) -> Any:
+    """`margins` of many samples, from the sums of the squares and cubes around their means."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        se = np.sqrt(squares / runs / (runs - 1))
+        return _leaning(se, squares, cubes / runs, runs, confidence)
+
+
+def _leaning(se: Any, squares: Any, third_moment: Any, runs: Any, confidence: float) -> Any:
     from scipy.special import stdtrit
 
-    t, away = float(stdtrit(runs - 1, (1 + confidence) / 2)), values - values.mean()
-    squares = float(away @ away)
-    lean = t**2 / 2 * float(np.mean(away**3)) / squares if squares else 0.0
-    half = math.hypot(t * se, lean)
+    t = stdtrit(runs - 1, (1 + confidence) / 2)
+    lean = t**2 / 2 * third_moment / np.where(squares, squares, 1)
+    half = np.hypot(t * se, lean)
     return lean - half, lean + half
 
 
@@ -92,16 +104,21 @@ def heavy_tail_caveat(of: str) -> str:
 
 
 def share_of(hits: NDArray[np.bool_], confidence: float = 0.95) -> Estimate:
-    """Wilson's interval, which keeps a width when all runs agree."""
-    from scipy.special import ndtri
-
+    """The share of hits, with Wilson's interval."""
     n, found = len(hits), int(hits.sum())
     if n == 0:
         return Estimate(math.nan, math.nan, math.nan)
+    return Estimate(found / n, *map(float, wilson(found, n, confidence)))
+
+
+def wilson(found: Any, n: Any, confidence: float = 0.95) -> tuple[Floats, Floats]:
+    """The ends of Wilson's interval for `found` of `n`, which keeps a width when all runs agree."""
+    from scipy.special import ndtri
+
     z = float(ndtri((1 + confidence) / 2))
     centre = (found + z**2 / 2) / (n + z**2)
-    half = z * math.sqrt(found * (n - found) / n + z**2 / 4) / (n + z**2)
-    return Estimate(found / n, centre - half if found else 0.0, centre + half if found < n else 1.0)
+    half = z * np.sqrt(found * (n - found) / n + z**2 / 4) / (n + z**2)
+    return np.where(found > 0, centre - half, 0.0), np.where(found < n, centre + half, 1.0)
 
 
 def short_record_caveats(sets: list[tuple[RunSet, float]]) -> list[str]:

@@ -16,7 +16,7 @@ from .._support.checks import InputError
 from ..clocks import Discrete, times_of
 from ..networks import Network, TemporalNetwork, as_network
 from ..results import Result
-from ..results.result import count_columns, infection_rows, last_time, log_of
+from ..results.result import count_columns, infections_of, last_time, log_of
 from . import style
 from .labels import compartment_colours, require
 
@@ -207,7 +207,7 @@ class _Picture:
         self._nodes.set_facecolor([self._colours[name] for name in state["compartment"]])
         self._nodes.set_edgecolor(np.where(state["quarantined"], "black", "white").tolist())
         self._nodes.set_linewidth(np.where(state["quarantined"], 1.6, 0.4))
-        rows = infection_rows(self._result)
+        rows = infections_of(self._result).rows
         rows = rows[(rows < log.happened_by(np.array([time]))[0]) & (log.source[rows] >= 0)]
         ends = np.column_stack([log.source[rows], log.node[rows]])
         self._passed.set_segments(list(self._places[ends]))

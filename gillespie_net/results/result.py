@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,12 +14,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import networks
 from .._support import checks
+from .._support.checks import InputError
+from .._support.display import as_html, facts
 from ..clocks import Discrete, last_tick, times_of
 from ..models.model import FREE, IMMUNISED, QUARANTINED
-from ..networks import Network
+from ..models.structure import susceptible_compartments
+from ..networks import Network, TemporalNetwork
+from ..networks.network import need_edges
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved
 from .event_log import EventLog, as_times
+from .infections import Infections, as_interval, entry_columns, interval_ends, interval_of
+from .meetings import have_met, layers_of
 
 if TYPE_CHECKING:
     import igraph
@@ -45,6 +52,7 @@ class Result:
         seed: `simulate(scenario, rng=seed)` gives this run again, unless it was steered.
         scenario: What was simulated.
         network: The network of this run.
+        offset: How far into a repeated list of contacts the run started, if that was drawn.
     """
 
     final_size: float
@@ -57,12 +65,17 @@ class Result:
     seed: int
     scenario: Scenario
     network: Network
+    offset: float | None = None
     # A long run does not keep its events. It is run again when they are asked for.
     _events: EventLog | Callable[[], EventLog]
 
     def __repr__(self) -> str:
         measures = ", ".join(f"{name}={value:.4g}" for name, value in self.measures.items())
         return f"Result({measures}, stopped_by={self.stopped_by!r}, seed={self.seed})"
+
+    def _repr_html_(self) -> str:
+        lines = facts([*self.measures.items(), ("stopped_by", self.stopped_by)])
+        return as_html(f"One run on {self.network.n_nodes:,} nodes, seed {self.seed}", *lines)
 
     @property
     def measures(self) -> dict[str, float]:
@@ -115,6 +128,80 @@ class Result:
         table = pd.DataFrame(counts, index=pd.Index(at, name="time"), columns=list(states))
         return table[count_columns(self.scenario, log.new)]
 
+    def incidence(self, every: float = 1) -> pd.DataFrame:
+        """The entries into each compartment in (t - `every`, t], indexed by t from 0.
+
+        It has the columns of `counts`, and `infections`, which counts reinfections, co-infections
+        and imported cases too. First cases and other starting states are no entries.
+        """
+        import pandas as pd
+
+        every, columns = as_interval(every), count_columns(self.scenario, self._log.new)
+        _, interval, column = self._infections.entries(every, columns)
+        at, names = interval_ends(interval, self.duration, every), entry_columns(columns)
+        entries = np.bincount(interval * len(names) + column, minlength=len(at) * len(names))
+        return pd.DataFrame(entries.reshape(len(at), -1), at, names)
+
+    @cached_property
+    def cases(self) -> pd.DataFrame:
+        """The line list: a row per infection, in order of time, with the first cases.
+
+        | Column | Meaning |
+        |---|---|
+        | `node`, `source` | Who was infected, and by whom. First and imported cases have no source |
+        | `compartment` | The one that the node entered |
+        | `infected_at`, `onset`, `ended_at` | When it was infected, became infectious, and was no longer infected. NaN if that did not happen |
+        | `generation` | 0 without a source, else one more than the source's |
+        | `generation_interval` | The time since the source's own infection |
+        | `offspring` | The infections that it caused |
+        | `layer` | That of the contact, on a network with layers |
+        | `infected_in_quarantine`, `quarantined` | Whether it was in quarantine when it was infected, and at any time until it ended |
+        | `censored` | Whether `t_max` cut it off, so that it might have had more offspring |
+        """  # noqa: E501
+        import pandas as pd
+
+        found, resolved = self._infections, Resolved(self.scenario, self.seed)
+        time, layers = np.append(self._log.time, np.nan), self.network.layers
+        layer = layers_of(found, resolved, self.network, offset_of(self))
+        inside, ever_inside = found.quarantine()
+        columns = {
+            "node": self._names.take(found.node),
+            "source": self._names_or_missing(found.source),
+            "compartment": pd.Categorical.from_codes(
+                self._log.new[found.rows], pd.Index(resolved.model.compartments)
+            ).set_categories(resolved.model.infected),
+            "infected_at": found.time,
+            "onset": time[found.onset()],
+            "ended_at": time[found.end],
+            "generation": found.generation(),
+            "generation_interval": found.time - np.append(found.time, np.nan)[found.parent],
+            "offspring": found.offspring,
+            "layer": pd.Categorical.from_codes(layer, pd.Index(layers, tupleize_cols=False)),
+            "infected_in_quarantine": inside,
+            "quarantined": ever_inside,
+            "censored": (found.end < 0) & (self.stopped_by == "t_max"),
+        }
+        return pd.DataFrame(columns)
+
+    def reproduction_number(self, every: float = 1) -> pd.DataFrame:
+        """`R`, the mean offspring of the `cases` infected in (t - `every`, t], indexed by t from 0.
+
+        The first cases are in the row for 0. `censored` marks the intervals with a case that
+        `t_max` cut off, whose `R` is too low.
+        """
+        import pandas as pd
+
+        every, found = as_interval(every), self._infections
+        interval = interval_of(found.time, every)
+        at = interval_ends(interval, self.duration, every)
+        cases, offspring, open_cases = (
+            np.bincount(interval, weights, len(at))
+            for weights in (None, found.offspring, found.end < 0)
+        )
+        columns = {"R": offspring / np.where(cases, cases, np.nan), "cases": cases}
+        censored = (open_cases > 0) & (self.stopped_by == "t_max")
+        return pd.DataFrame(columns | {"censored": censored}, at)
+
     def state(self, time: float) -> pd.DataFrame:
         """Each node's `compartment` at `time`, and whether it is `quarantined`."""
         return node_states(self.scenario, self._names, *next(self._states_at(as_times(time))))
@@ -123,11 +210,9 @@ class Result:
     def outcomes(self) -> pd.DataFrame:
         """A row per node: was it `infected`, first `infected_at` and `infected_by`, and its last
         `compartment`."""
-        log, n = self._log, self.network.n_nodes
-        rows = infection_rows(self)
-        nodes, first = np.unique(log.node[rows], return_index=True)
-        time, source = np.full(n, np.nan), np.full(n, -1)
-        time[nodes], source[nodes] = log.time[rows[first]], log.source[rows[first]]
+        found, n = self._infections, self.network.n_nodes
+        time, source, first = np.full(n, np.nan), np.full(n, -1), found.firsts
+        time[found.node[first]], source[found.node[first]] = found.time[first], found.source[first]
         table = self.state(np.inf).assign(
             infected=~np.isnan(time), infected_at=time, infected_by=self._names_or_missing(source)
         )
@@ -155,24 +240,42 @@ class Result:
         return self.quarantine_time + checks.number("weight", weight) * self.final_size * period
 
     def load(
-        self, times: ArrayLike | None = None, *, a: float = 1.0, b: float = 1.0, c: float = 1.0
+        self,
+        times: ArrayLike | None = None,
+        *,
+        a: float = 1.0,
+        b: float = 1.0,
+        c: float = 1.0,
+        lookback: float | None = None,
     ) -> pd.DataFrame:
         """Miloš's load over time, in heads: a * `infectious` + b * `shut_in` + c * `quarantined`.
 
         The shut in are the susceptible neighbours of infectious nodes. By default the times are
-        0, 1, 2, ... until the last event.
+        0, 1, 2, ... until the last event. On a temporal network, neighbours are those who have met
+        in the `lookback`, which by default is that of the scenario's ring, or all time so far.
         """
         import pandas as pd
 
         prices = [checks.number("a", a), checks.number("b", b), checks.number("c", c)]
-        model, exposure = self.scenario.model, self.network.to_scipy().T.astype(bool)
+        model, network = self.scenario.model, self.network
+        need_edges(network, "load")
+        if lookback is None:
+            rings = (policy for policy in Resolved(self.scenario).quarantines if policy.ring)
+            lookback = max((policy.lookback for policy in rings), default=math.inf)
+        elif not isinstance(network, TemporalNetwork):
+            raise InputError(f"lookback={lookback!r} is for a temporal network. Leave it out.")
+        lookback = checks.number("lookback", lookback, infinite=True)
         at = np.arange(np.ceil(last_time(self)) + 1) if times is None else np.sort(as_times(times))
-        infectious = self._among(list(model.infectious))
-        susceptible = self._among([infection.old for infection in model.infections])
-        rows = []
-        for state, quarantined in self._states_at(at):
-            shut_in = susceptible[state] & (exposure @ infectious[state])
-            rows.append((infectious[state].sum(), shut_in.sum(), quarantined.sum()))
+        infectious = self._among(model.infectious)
+        susceptible = self._among(susceptible_compartments(model))
+        rows, edges = [], network.edges
+        for time, (state, quarantined) in zip(at, self._states_at(at), strict=True):
+            pairs, is_case, is_near = edges, infectious[state], np.zeros(len(state), bool)
+            if isinstance(network, TemporalNetwork):
+                pairs = edges[have_met(network, offset_of(self), time, lookback)]
+            for tails, heads in (pairs.T, pairs.T[::-1])[: 1 if network.directed else 2]:
+                is_near[heads[is_case[tails]]] = True
+            rows.append((is_case.sum(), (susceptible[state] & is_near).sum(), quarantined.sum()))
         columns = ["infectious", "shut_in", QUARANTINED]
         table = pd.DataFrame(rows, index=pd.Index(at, name="time"), columns=columns)
         return table.assign(load=table.to_numpy() @ prices)
@@ -184,34 +287,37 @@ class Result:
         """
         import igraph
 
-        rows = infection_rows(self)
-        nodes, sources = self._log.node[rows].tolist(), self._log.source[rows].tolist()
-        latest: dict[int, int] = {}
-        edges = []
-        for vertex, (node, source) in enumerate(zip(nodes, sources, strict=True)):
-            if source in latest:
-                edges.append((latest[source], vertex))
-            latest[node] = vertex
-        tree = igraph.Graph(n=len(nodes), edges=edges, directed=True)
-        tree.vs["node"] = names = [self.network.names[node] for node in nodes]
+        found = self._infections
+        children = np.flatnonzero(found.parent >= 0)
+        edges = np.column_stack([found.parent[children], children]).tolist()
+        tree = igraph.Graph(n=len(found.rows), edges=edges, directed=True)
+        tree.vs["node"] = names = [self.network.names[node] for node in found.node.tolist()]
         tree.vs["name"] = [str(name) for name in names]
-        tree.vs["time"] = self._log.time[rows].tolist()
+        tree.vs["time"] = found.time.tolist()
         return tree
 
     def to_graphml(self, path: str | os.PathLike[str]) -> None:
-        """Write the network with `outcomes` on its nodes as GraphML, which Gephi opens."""
-        table = self.outcomes
+        """Write the network with `outcomes` on its nodes as GraphML, which Gephi opens.
+
+        Of a temporal network, each pair is written once, with its mean weight.
+        """
+        table, network = self.outcomes, self.network
         attributes = {
             "infected": table["infected"].to_numpy(),
             "infected_at": table["infected_at"].to_numpy(),
             "infected_by": table["infected_by"].astype("string").to_numpy(object, na_value=None),
             "compartment": table["compartment"].to_numpy(object),
         }
-        networks.write_graphml(self.network, path, attributes=attributes)
+        static = network.aggregate() if isinstance(network, TemporalNetwork) else network
+        networks.write_graphml(static, path, attributes=attributes)
 
     @cached_property
     def _log(self) -> EventLog:
         return self._events() if callable(self._events) else self._events
+
+    @cached_property
+    def _infections(self) -> Infections:
+        return Infections(Resolved(self.scenario), self._log)
 
     @cached_property
     def _names(self) -> pd.Index:
@@ -224,9 +330,9 @@ class Result:
             return pd.arrays.IntegerArray(self._names.take(nodes).to_numpy(), nodes < 0)
         return np.where(nodes < 0, np.array(None), self._names.take(nodes).to_numpy(object))
 
-    def _among(self, compartments: Sequence[str]) -> NDArray[np.bool_]:
+    def _among(self, compartments: Collection[str]) -> NDArray[np.bool_]:
         """For each state's code, whether it is one of `compartments`."""
-        return np.isin(Resolved(self.scenario).states, compartments)
+        return np.isin(Resolved(self.scenario).states, list(compartments))
 
     def _instants(self) -> NDArray[np.float64]:
         instants = np.unique(np.concatenate([[0.0, self.duration], self._log.time]))
@@ -278,10 +384,14 @@ def log_of(result: Result) -> EventLog:
     return result._log
 
 
-def infection_rows(result: Result) -> NDArray[np.intp]:
-    """The rows of the log in which a node became infected."""
-    infected = result._among(result.scenario.model.infected)
-    return np.flatnonzero(infected[result._log.new] & ~infected[result._log.old])
+def infections_of(result: Result) -> Infections:
+    return result._infections
+
+
+def offset_of(result: Result) -> float | None:
+    """How far into its list of contacts a run started. None if that was drawn and not recorded."""
+    offset = getattr(result.network, "offset", 0.0)
+    return result.offset if offset == "random" else float(offset)
 
 
 def last_time(result: Result) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +30,7 @@ class Record:
         package_version: The release of gillespie-net that wrote the file.
         seed: The seed of the experiment.
         scenario: What was simulated.
+        others: Further scenarios, which it was held against.
         tables: DataFrames by name.
         arrays: Arrays by name.
         metadata: Plain values by name.
@@ -39,6 +40,7 @@ class Record:
     package_version: str
     seed: int | None
     scenario: StoredScenario | None
+    others: tuple[StoredScenario, ...] = ()
     tables: dict[str, pd.DataFrame] = field(repr=False)
     arrays: dict[str, np.ndarray] = field(repr=False)
     metadata: dict[str, Any] = field(repr=False)
@@ -49,6 +51,7 @@ def write_record(
     kind: str,
     *,
     scenario: Scenario | StoredScenario | None = None,
+    others: Sequence[Scenario | StoredScenario] = (),
     seed: int | None = None,
     tables: Mapping[str, pd.DataFrame] | None = None,
     arrays: Mapping[str, np.ndarray] | None = None,
@@ -61,6 +64,7 @@ def write_record(
         path: The file, by custom with the suffix `.gnz`.
         kind: What is saved.
         scenario: What was simulated. A network from a file or a generator is kept as a reference.
+        others: Further scenarios. The network of `scenario` is not embedded again for them.
         seed: The seed of the experiment.
         tables: DataFrames by name.
         arrays: Numeric arrays by name.
@@ -76,6 +80,12 @@ def write_record(
         "arrays": dict(arrays or {}),
         "metadata": dict(metadata or {}),
     }
+    if others:
+        first = getattr(scenario, "network", None)
+        content["others"] = [
+            stored_data(x, folder, embed_network and getattr(x, "network", None) is not first)
+            for x in others
+        ]
     write_container(as_path(path), kind, content)
 
 
@@ -96,6 +106,9 @@ def read_record(path: str | os.PathLike[str], kind: str | None = None) -> Record
             package_version=header["package_version"],
             seed=content["seed"],
             scenario=None if scenario is None else StoredScenario(scenario, file.parent.resolve()),
+            others=tuple(
+                StoredScenario(x, file.parent.resolve()) for x in content.get("others", ())
+            ),
             tables={name: table_from(table) for name, table in content["tables"].items()},
             arrays=dict(content["arrays"]),
             metadata=dict(content["metadata"]),

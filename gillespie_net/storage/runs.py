@@ -22,7 +22,7 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
     A run is saved with its events and its network, so it opens on any machine.
 
     Args:
-        result: What `simulate`, `ensemble`, `sweep`, `compare` or `estimate_threshold` returned.
+        result: What `simulate` or an experiment, such as `ensemble` or `sweep`, returned.
         path: The file, by custom with the suffix `.gnz`.
     """
     if isinstance(result, Result):
@@ -51,6 +51,7 @@ def run_of(record: Record) -> Result:
             seed=record.seed,  # type: ignore[arg-type]
             scenario=scenario,
             network=network,
+            offset=record.metadata.get("offset"),
             _events=_events(record.arrays, network.n_nodes, len(states)),
         )
 
@@ -59,6 +60,7 @@ def _save_run(result: Result, path: str | os.PathLike[str]) -> None:
     metadata = {
         **result.measures,
         "stopped_by": result.stopped_by,
+        "offset": result.offset,
         "states": list(Resolved(result.scenario).states),
         "network": network_data(result.network),
     }

@@ -1,43 +1,33 @@
-"""Many runs of one scenario."""
+"""An ensemble: its runs, their summary, and its printed and stored forms."""
 
 from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import checks
-from .._support.checks import InputError
-from .._support.limits import check_limit
-from .._support.seeds import Rng, as_seed, run_seeds
-from ..clocks import Discrete, first_tick, times_of
-from ..execution.executors import ExecutorLike
-from ..execution.runs import RunSet, as_arrays
-from ..execution.scheduling import Runner
-from ..models.structure import recurs
-from ..results import MEASURES, Result
-from ..results.event_log import as_times
-from ..results.result import count_columns
-from ..scenario import Scenario
-from ..scenario.resolved import Resolved, as_scenario
-from . import statistics
-from .base import Findings, aligned, as_runs, warn
-from .statistics import Estimate, Floats, mean_of
-from .time_scales import end_of_record
+from ..._support import checks
+from ..._support.checks import InputError
+from ..._support.seeds import Rng, as_seed, run_seeds
+from ...execution.executors import ExecutorLike
+from ...execution.runs import RunSet, as_arrays
+from ...execution.scheduling import Runner
+from ...results import MEASURES
+from ...results.result import count_columns
+from ...scenario import Scenario
+from ...scenario.resolved import Resolved, as_scenario
+from .. import statistics
+from ..base import aligned, as_runs, warn
+from ..statistics import Estimate, mean_of
+from ..time_scales import end_of_record
+from .reruns import NOT_THE_SAME, Reruns, as_grid
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_GRID_STEPS = 200
-_NOT_THE_SAME = (
-    "The same seed now gives another run. Either the network's function draws from something "
-    "other than its rng, or the runs were made by another version of gillespie-net."
-)
 
 
 def ensemble(
@@ -70,7 +60,7 @@ def ensemble(
     """
     scenario, runs, major = as_scenario(scenario), as_runs(runs), statistics.as_major(major)
     seed = as_seed(rng)
-    done = RunSet(run_seeds(seed, runs), None if times is None else _as_grid(times, runs))
+    done = RunSet(run_seeds(seed, runs), None if times is None else as_grid(times, runs))
     return _finish(scenario, seed, done, major, (workers, executor, progress))
 
 
@@ -82,8 +72,7 @@ def _finish(scenario: Scenario, seed: int, done: RunSet, major: float | None, ho
         major = statistics.major_cutoff(scenario, done.n_nodes[done.done])
     end = end_of_record(Resolved(scenario, int(done.seeds[0])).network)
     result = Ensemble(scenario, seed, done, major, count_columns(scenario), end)
-    workers, executor, progress = how
-    result._how = (None if executor else workers, None, progress)
+    result._how = how
     if not result.complete:
         so_far = f"{len(result):,} of {len(done.seeds):,} runs"
         way_on = "The result keeps those, also when saved, and its resume() does the rest."
@@ -91,7 +80,7 @@ def _finish(scenario: Scenario, seed: int, done: RunSet, major: float | None, ho
     return result
 
 
-class Ensemble(Findings):
+class Ensemble(Reruns):
     """The runs of one scenario, as `gn.ensemble` returns them.
 
     Attributes:
@@ -101,21 +90,6 @@ class Ensemble(Findings):
     """
 
     _kind = "ensemble"
-
-    def __init__(
-        self,
-        source: Any,
-        seed: int,
-        runs: RunSet,
-        major_cutoff: float,
-        columns: list[str],
-        end: float,
-    ) -> None:
-        super().__init__(source, seed, bool(runs.done.all()))
-        self._runs, self.major_cutoff, self._columns = runs, major_cutoff, columns
-        self._end_of_record = end
-        self._how: tuple[Any, Any, Any] = (None, None, None)
-        self._replayed: RunSet | None = None
 
     @property
     def runs(self) -> int:
@@ -147,7 +121,9 @@ class Ensemble(Findings):
         """The share of outbreaks that were major, with Wilson's 95% interval."""
         return statistics.share_of(self._majors())
 
-    def summary(self, *, confidence: float = 0.95, major: float | None = None) -> pd.DataFrame:
+    def summary(
+        self, *, confidence: float = 0.95, major: float | None = None, tidy: bool = False
+    ) -> pd.DataFrame:
         """A row per measure, with its `mean` and the interval from `low` to `high`.
 
         The columns `sd`, `se` and `runs` follow. Then come the mean, interval and runs of the minor
@@ -157,10 +133,26 @@ class Ensemble(Findings):
         Args:
             confidence: The level of the intervals, which are Student's, leaning with the skewness.
             major: Another final size from which an outbreak is major.
+            tidy: Give a row per measure and kind of `outbreaks` (all, minor and major, as far as
+                there are any), with only `mean`, `low`, `high`, `sd` and `runs`. It fits a screen.
         """
         import pandas as pd
 
         level, majors = statistics.as_confidence(confidence), self._majors(major)
+        if checks.flag("tidy", tidy):
+            groups = {"all": np.ones_like(majors), "minor": ~majors, "major": majors}
+            found = {
+                (measure, kind): (
+                    *mean_of(some, measure, level),
+                    statistics.spread(some),
+                    len(some),
+                )
+                for measure in MEASURES
+                for kind, chosen in groups.items()
+                if len(some := self._runs.measure(measure)[chosen])
+            }
+            index = pd.MultiIndex.from_tuples(list(found), names=["measure", "outbreaks"])
+            return pd.DataFrame(list(found.values()), index, [*Estimate._fields, "sd", "runs"])
         rows = []
         for measure in MEASURES:
             values = self._runs.measure(measure)
@@ -182,62 +174,9 @@ class Ensemble(Findings):
     ) -> Ensemble:
         """The whole of an ensemble that was stopped. The options are as in `gn.ensemble`."""
         if not self._runs.is_repeated_by(self.scenario):
-            raise InputError(_NOT_THE_SAME)
+            raise InputError(NOT_THE_SAME)
         runs, how = copy.deepcopy(self._runs), (workers, executor, progress)
         return _finish(self.scenario, self.seed, runs, self.major_cutoff, how)
-
-    def replay(self, run: int) -> Result:
-        """Simulate the run with this number again, in full: its events, counts and tree."""
-        from ..engine import simulate
-
-        number = checks.count("run", run, least=-len(self._runs.seeds))
-        if number >= len(self._runs.seeds):
-            raise InputError(
-                f"There is no run {run}. Choose from 0 to {len(self._runs.seeds) - 1}."
-            )
-        result = simulate(self.scenario, rng=int(self._runs.seeds[number]))
-        again = list(result.measures.values())
-        if self._runs.done[number] and not self._runs.agrees_with(number, again):
-            raise InputError(_NOT_THE_SAME)
-        return result
-
-    def bands(
-        self,
-        times: ArrayLike | None = None,
-        *,
-        quantiles: Iterable[float] = (0.05, 0.25, 0.5, 0.75, 0.95),
-        outbreaks: str = "all",
-        runs: int | None = None,
-    ) -> pd.DataFrame:
-        """The mean and quantiles of the head counts, indexed by time.
-
-        The columns have two levels: `bands["I"]["mean"]`, `bands["I"][0.95]`. They describe the
-        runs at each time by itself, so no single run need follow one of the curves.
-
-        Args:
-            times: By default those that were recorded, or a grid over the length of the runs.
-            quantiles: Numbers from 0 to 1.
-            outbreaks: `"all"`, or only the `"major"` or `"minor"` ones.
-            runs: Use at most this many of them, to save time.
-        """
-        import pandas as pd
-
-        given = quantiles if isinstance(quantiles, Iterable) else [quantiles]
-        levels = [checks.chance("quantiles", level) for level in given]
-        at, counts = self._counts(times, outbreaks, runs)
-        layers = np.concatenate([[counts.mean(axis=0)], np.quantile(counts, levels, axis=0)])
-        return pd.DataFrame(
-            layers.transpose(1, 2, 0).reshape(len(at), -1),
-            index=pd.Index(at, name="time"),
-            columns=pd.MultiIndex.from_product([self._columns, ["mean", *levels]]),
-        )
-
-    def counts(self, times: ArrayLike | None = None, *, outbreaks: str = "all") -> pd.DataFrame:
-        """The mean head counts, with a column per compartment. The arguments are as in `bands`."""
-        import pandas as pd
-
-        at, counts = self._counts(times, outbreaks, None)
-        return pd.DataFrame(counts.mean(axis=0), pd.Index(at, name="time"), self._columns)
 
     @property
     def n_nodes(self) -> float:
@@ -248,58 +187,6 @@ class Ensemble(Findings):
         import pandas as pd
 
         return pd.Series(values, pd.Index(np.flatnonzero(self._runs.done), name="run"), name=name)
-
-    def _majors(self, major: float | None = None) -> NDArray[np.bool_]:
-        cutoff = statistics.as_major(major)
-        sizes = self._runs.measure("final_size")
-        return statistics.is_major(sizes, self.major_cutoff if cutoff is None else cutoff)
-
-    def _counts(
-        self, times: ArrayLike | None, outbreaks: str, most: int | None
-    ) -> tuple[Floats, NDArray[np.int32]]:
-        """The times, and the head counts by run, time and compartment."""
-        rows = np.flatnonzero(self._runs.done)
-        if checks.one_of("choice of outbreaks=", outbreaks, ("all", "major", "minor")) != "all":
-            rows = rows[self._majors() == (outbreaks == "major")]
-        if len(rows) == 0:
-            raise InputError(f"No outbreak was {outbreaks}. Use outbreaks='all'.")
-        rows = rows[: None if most is None else checks.count("runs", most, least=1)]
-        if times is None:
-            times = self._default_times(rows) if self._runs.times is None else self._runs.times
-        at = as_times(times)
-        grid = _as_grid(at, len(rows))
-        for kept in (self._runs, self._replayed):
-            if kept and kept.times is not None and kept.counts is not None:
-                where = np.flatnonzero(np.isin(kept.seeds, self._runs.seeds[rows]))
-                if np.isin(grid, kept.times).all() and len(where) == len(rows):
-                    return at, kept.counts[where][:, np.searchsorted(kept.times, at)]
-        again = self._simulate_again(rows, grid)
-        assert again.counts is not None
-        return at, again.counts[:, np.searchsorted(grid, at)]
-
-    def _simulate_again(self, rows: NDArray[np.intp], grid: Floats) -> RunSet:
-        again = RunSet(self._runs.seeds[rows], grid)
-        with Runner("replay", len(rows), *self._how) as runner:
-            runner.fill([again.job(self.scenario)])
-        runner.raise_if_interrupted()
-        if not self._runs.agrees_with(rows, again.measures):
-            raise InputError(_NOT_THE_SAME)
-        self._replayed = again
-        return again
-
-    def _default_times(self, rows: NDArray[np.intp]) -> Floats:
-        """A grid up to when nearly all runs are over, and the major ones too."""
-        measures = dict(zip(MEASURES, self._runs.measures[rows].T, strict=True))
-        sizes, durations = measures["final_size"], measures["duration"]
-        majors = statistics.is_major(sizes, self.major_cutoff)
-        end = float(np.quantile(durations[majors] if majors.any() else durations, 0.95)) or 1.0
-        clock, model = self.scenario.clock, self.scenario.model
-        if recurs(model):
-            end = self.scenario.t_max
-        if not isinstance(clock, Discrete):
-            return np.linspace(0, end, _GRID_STEPS + 1)
-        steps = first_tick(clock, end)
-        return times_of(clock, np.unique(np.linspace(0, steps, _GRID_STEPS + 1).round()))
 
     def _parts(self) -> dict[str, Any]:
         metadata = {"major_cutoff": self.major_cutoff, "columns": self._columns}
@@ -366,11 +253,3 @@ class Ensemble(Findings):
         if lifelong := int((self.stopped_by == "last infection").sum()):
             caveats.append(f"In {lifelong:,} of the runs, the measures stop at the last infection.")
         return caveats
-
-
-def _as_grid(times: ArrayLike, runs: int) -> Floats:
-    grid = np.unique(as_times(times))
-    if len(grid) == 0:
-        raise InputError("times is empty. Give at least one time.")
-    check_limit("events", len(grid) * runs, f"the table of {len(grid):,} times by {runs:,} runs")
-    return grid

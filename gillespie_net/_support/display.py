@@ -1,0 +1,67 @@
+"""Short reports: lines of text with tables among them, for a terminal or as HTML."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+# The classes keep a notebook from reading a name with two dollar signs as mathematics.
+_FRAME = '<div class="gillespie-net tex2jax_ignore mathjax_ignore">{}</div>'
+_CELL = 'style="text-align:left"'
+_LONGEST_VALUE = 400
+
+
+class Row(str):
+    """A line of a table, which remembers its cells. As text it is lined up with the others."""
+
+    cells: Sequence[str]
+    is_head: bool
+
+
+def aligned(rows: Sequence[Sequence[str]], *, head: bool = True, indent: str = "") -> list[str]:
+    """Rows of text as lines with their columns lined up. With `head`, the first names them."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines: list[str] = []
+    for cells in rows:
+        line = Row(indent + "  ".join(map(str.ljust, cells, widths)).rstrip())
+        line.cells, line.is_head = cells, head and not lines
+        lines.append(line)
+    return lines
+
+
+def facts(pairs: Iterable[tuple[str, Any]]) -> list[str]:
+    """Named values as the lines of a table. Those that are None are left out."""
+    return aligned([[name, _shown(x)] for name, x in pairs if x is not None], head=False)
+
+
+def as_html(title: str, *lines: str) -> str:
+    """A title and its lines, with everything escaped. What `aligned` made is a table again."""
+    blocks: list[str | list[Row]] = []
+    for line in lines:
+        if not isinstance(line, Row):
+            blocks.append(line)
+        elif blocks and isinstance(blocks[-1], list) and not line.is_head:
+            blocks[-1].append(line)
+        else:
+            blocks.append([line])
+    parts = [f"<p>{escape(x)}</p>" if isinstance(x, str) else _table(x) for x in blocks if x]
+    return _FRAME.format("".join([f"<p><b>{escape(title)}</b></p>", *parts]))
+
+
+def _table(rows: list[Row]) -> str:
+    def marked(row: Row) -> str:
+        tags = ["th"] + ["th" if row.is_head else "td"] * (len(row.cells) - 1)
+        cells = zip(tags, row.cells, strict=True)
+        return "<tr>" + "".join(f"<{tag} {_CELL}>{escape(x)}</{tag}>" for tag, x in cells) + "</tr>"
+
+    head = "".join(marked(row) for row in rows if row.is_head)
+    body = "".join(marked(row) for row in rows if not row.is_head)
+    return f"<table>{head and f'<thead>{head}</thead>'}<tbody>{body}</tbody></table>"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    if isinstance(value, int) and not isinstance(value, bool):
+        return f"{value:,}"
+    text = value if isinstance(value, str) else repr(value)
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..."
