@@ -28,7 +28,7 @@ from .models import (
     Schedule,
     Weibull,
 )
-from .networks import Network, TemporalNetwork, read_network
+from .networks import Network, TemporalNetwork, read_contacts, read_network
 from .results import Result
 from .scenario import Scenario
 from .storage import read_scenario, save, write_csv, write_scenario
@@ -76,6 +76,7 @@ __all__ = [
     "networks",
     "plot",
     "quarantine",
+    "read_contacts",
     "read_network",
     "read_scenario",
     "reference",

@@ -143,9 +143,9 @@ def _spelling_hint(message: str, flags: Flags) -> str:
     """The library's messages name Python arguments. Say how to type those that differ here."""
     spellings = {"t_max": "--t-max", "rng": "--seed"}
     if message.startswith("Cannot read") and not is_scenario_file(flags):
-        from ..networks.formats.options import Options
+        from ..networks.formats.options import ContactOptions
 
-        spellings |= {key: f"--read {key}=VALUE" for key in Options.__dataclass_fields__}
+        spellings |= {key: f"--read {key}=VALUE" for key in ContactOptions.__dataclass_fields__}
         spellings |= {key: spelled(key) for key in ("weight", "layer", "directed", "nodes")}
         spellings |= {key: spelled(key) for key in ("tick", "unit", "resolution")}
     named = dict.fromkeys(re.findall(r"\b(\w+)=", message))

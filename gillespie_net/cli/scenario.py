@@ -9,7 +9,7 @@ from .._support.checks import InputError, unknown
 from ..clocks import Clock, Continuous, Discrete
 from ..interventions import Intervention
 from ..models import Model
-from ..networks.formats.options import Options
+from ..networks.formats.options import ContactOptions
 from ..scenario import Scenario
 from ..storage import read_scenario
 from ..storage.plain.descriptions import initial_from, intervention_from, model_from
@@ -124,7 +124,7 @@ def _from_file(flags: Flags) -> Scenario:
 
 
 def _reader_options(flags: Flags) -> dict[str, Any]:
-    known = [*Options.__dataclass_fields__, "nodes"]
+    known = [*ContactOptions.__dataclass_fields__, "nodes"]
     with inside("--read:"):
         texts = specs.pairs(flags.get("read", ()))
         for key in texts:

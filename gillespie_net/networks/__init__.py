@@ -21,7 +21,7 @@ from .recipe import Recipe
 from .temporal.network import TemporalNetwork
 
 if TYPE_CHECKING:
-    from .formats import ReadReport, join_nodes, read_network
+    from .formats import ReadReport, join_nodes, read_contacts, read_network
 
 __all__ = [
     "Description",
@@ -42,6 +42,7 @@ __all__ = [
     "households",
     "join_nodes",
     "power_law",
+    "read_contacts",
     "read_network",
     "rewiring",
     "robustness",

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .._support.checks import InputError
-from .column_names import end_columns, is_generic, is_usual
+from .column_names import end_columns, is_generic, is_time, is_usual
 from .separators import SPACES, find_separator, split
 from .source import Source, at_line, shown
 from .values import MISSING, NUMBER
@@ -19,6 +19,10 @@ REMARK = r'(?m)^([^"#,;\n]*+)(?<=[ \t])#[ \t].*'
 _SAMPLE_ROWS = 200
 _SAMPLE_BYTES = 2**20
 _TITLE_ROWS = 30
+_UNIT = re.compile(
+    r"(?i)|[-–#%]|\(.*\)|\[.*\]|units?|id|text|count|number|[kcm]?[gm]|s|h|d|y|yrs?|°c"
+    r"|(sec|second|min|minute|hour|day|week|month|year|metre|meter)s?|[a-z01]+/[a-z01]+"
+)
 _SHEET_ERRORS = rb"(?!#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!))"
 
 
@@ -41,6 +45,8 @@ class Layout:
         first: The first row below the header.
         sample: The cells of the first rows.
         width: The usual number of cells in a row.
+        row_names: Whether the header is one name short, and was taken to lack the first.
+        quoted: Whether the header starts with a quote, as when R wrote it.
     """
 
     separator: str
@@ -51,6 +57,8 @@ class Layout:
     first: Line
     sample: list[list[str]]
     width: int
+    row_names: bool = False
+    quoted: bool = False
 
 
 def find_layout(source: Source[Any], ids: Collection[str] = ()) -> Layout:
@@ -77,25 +85,35 @@ def find_layout(source: Source[Any], ids: Collection[str] = ()) -> Layout:
         headed = True
     if headed and top + 1 == len(rows):
         raise at_line(lines[top].number, "this header has no rows below it.")
-    sample = rows[top + headed :]
+    below = top + headed
+    if headed and below + 1 < len(rows) and _are_units(rows[below], rows[below + 1 :], ids):
+        source.note(f"Skipped line {lines[below].number}, which gives the units of the columns.")
+        below += 1
+    sample = rows[below:]
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    above = source.data[: lines[top].start]
-    header = rows[top] if headed else _header_in_comment(comment.findall(above), separator, width)
-    if (
-        header is not None
-        and len(header) == width - 1
-        and any(len(r) == width and r[-1] for r in sample)
-    ):
-        header = ["", *header]  # R leaves out the name of the column of row names
+    header: list[str] | None = rows[top]
+    if not headed:
+        above = comment.findall(source.data[: lines[top].start])
+        header = _header_in_comment(above, separator, width, bool(ids))
+    short = header is not None and len(header) == width - 1
+    if row_names := short and any(len(row) == width and row[-1] for row in sample):
+        header = ["", *(header or ())]  # R leaves out the name of the column of row names
     width = max(width, len(header or ())) if separator != SPACES else width
     if header is not None and len(header) > width:
         if end_columns(header) and len(sample) < 3:
             raise at_line(lines[top + 1].number, "this row has fewer cells than the header.")
-        top, header = top + 1, None  # names with spaces in them cannot be told apart
-        headed = False
+        top, header = below, None  # names with spaces in them cannot be told apart
+    quoted = lines[top].text.startswith('"')
+    titles, first = lines[:top], lines[below]
     return Layout(
-        separator, comment, comments, lines[:top], header, lines[top + headed], sample, width
+        separator, comment, comments, titles, header, first, sample, width, row_names, quoted
     )
+
+
+def _are_units(row: list[str], below: list[list[str]], ids: Collection[str]) -> bool:
+    """Whether a row below the header has only units, as in "-, years, (kg)"."""
+    units = all(map(_UNIT.fullmatch, row)) and not any(cell in ids for cell in row[:2])
+    return units and len(row) > 1 and _words_over_numbers(row, below)
 
 
 def _bare(text: str) -> str:
@@ -142,12 +160,19 @@ def _filled_lines(data: bytes) -> Iterator[tuple[Line, bytes]]:
             yield Line(number, counted, match[0].decode()), match[0]
 
 
-def _header_in_comment(comments: list[bytes], separator: str, width: int) -> list[str] | None:
+def _header_in_comment(
+    comments: list[bytes], separator: str, width: int, of_nodes: bool
+) -> list[str] | None:
     for comment in reversed(comments[-3:]):
         text = comment.decode().strip()
         for mark in (separator, ",", SPACES):
             cells = split(text.lstrip("#%/ \t"), mark)
-            if len(cells) == width and end_columns(cells):
+            # Any sentence has words that spaces part, so those need to be usual ones.
+            usual = sum(is_usual(cell) or is_time(cell) or len(cell) == 1 for cell in cells)
+            listed = usual >= (width if mark == SPACES else 1) and comment is comments[-1]
+            listed &= of_nodes or any(map(is_time, cells)) or (mark != SPACES and usual > 1)
+            listed &= all(re.fullmatch(r"[^\W\d]\S*( \S+)?", cell) for cell in cells)
+            if len(cells) == width and (listed or end_columns(cells)):
                 return cells
         cells = split(text, separator)  # "#" may also be the name of a column of row numbers
         if cells[0] == "#" and len(cells) == width > 2 and end_columns(cells) == (1, 2):
@@ -173,6 +198,13 @@ def _named_header(rows: list[list[str]], source: Source[Any], ids: Collection[st
                 return k
         if _is_data(row, below, ids):
             break
+        # Below a title, a header shows by its usual words or by the units under it.
+        headed = (
+            len(below) > 1 and _are_units(below[0], below[1:], ids) and len(row) == len(below[0])
+        )
+        usual = k > 0 and len(row) > 1 and all(map(is_usual, row)) and _is_usual(row)
+        if (usual or (headed and all(row))) and below and not _like_rows(row, below):
+            return k
     return None
 
 

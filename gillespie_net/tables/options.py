@@ -40,6 +40,7 @@ class TableOptions:
     separator: str | None = option(_is_mark, "one character, such as ';'")
     comment: str | bool | None = option(lambda v: v is False or _is_mark(v), "'#', '%' or False")
     header: bool | None = option(*FLAG)
+    decimal: str | None = option(lambda value: value in (".", ","), "'.' or ','")
     check_counts: bool = option(*FLAG, default=True)
 
     def __post_init__(self) -> None:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -16,6 +16,7 @@ from .._support.limits import check_limit
 from .archives import read_within_limit, unpack
 from .options import TableOptions
 from .text import to_utf8
+from .values import warn
 from .workbook import sheet_as_text
 
 _FENCED = re.compile(rb"\A\s*```[^\n]*(\n.*\n)```\s*\Z", re.S)
@@ -60,6 +61,11 @@ class Source(Generic[Options]):
         """Add a decision to the report."""
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        """Add a decision that may be wrong to the report, and warn of it."""
+        self.note(sentence)
+        warn(f"{self.name}: {sentence}")
 
     def lines(self, comment: str | tuple[str, ...] = ()) -> Iterator[tuple[int, str]]:
         """Each line that is neither empty nor a comment, stripped, with its number."""
@@ -107,11 +113,14 @@ def shown(value: Any) -> str:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the name of the file in front of each error."""
+def naming(path: Path | None) -> Iterator[None]:
+    """Put the name of the file in front of each error. None stands for a DataFrame."""
     try:
         yield
     except InputError as error:
+        if path is None:
+            problem = re.sub(r"^Line (\d+)", lambda m: f"Row {int(m[1]) - 1}", str(error))
+            raise InputError(f"Cannot read the DataFrame. {problem}") from None
         raise InputError(f"Cannot read {path}. {error}") from None
     except MemoryError:
         raise InputError(f"Cannot read {path}. It needs more memory than is free.") from None
@@ -138,6 +147,20 @@ def open_source(path: Path, options: Options, *, sheets: str) -> Source[Options]
     if not data or data.isspace():
         raise InputError("It is empty.")
     return Source(name, data, encoding, options, separator, notes)
+
+
+def frame_source(frame: Any, options: Options) -> Source[Options]:
+    """A DataFrame as the text of a table, so that it is read by the same rules as a file."""
+    if getattr(frame, "ndim", 0) != 2 or frame.empty:
+        raise InputError("It has no rows, or only one column.")
+    if any(frame.index.names) or frame.index.dtype.kind in "mM":
+        frame = frame.reset_index(allow_duplicates=True)
+    data = frame.to_csv(index=False, lineterminator="\n").encode(errors="replace")
+    options = replace(options, header=True, comment=False)
+    source = Source("the DataFrame", data, "in memory", options, ",")
+    # Names that are no numbers in the frame stay as they are there, even if they look like one.
+    source.cache["objects"] = {str(name): frame[name] for name in frame}
+    return source
 
 
 def _one_spelling(text: str) -> str:

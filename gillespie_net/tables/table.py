@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -52,6 +52,12 @@ class Table:
                 name = f"{name or 'column'}_{k}"
             names[name] = None
         return list(names)
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Keep these rows."""
+        line = self.line
+        self.line = lambda row: line(int(rows[row]))
+        self.columns = [_as_integers(column[rows]) for column in self.columns]
 
     def describe(self, source: Source[Any]) -> None:
         """Put the layout in the report."""
@@ -109,6 +115,17 @@ def read_table(source: Source[Any], layout: Layout, *, floats: bool = True) -> T
             data, layout, ragged=getattr(source.options, "format", None) is not None
         )
     header = layout.header and layout.header + [""] * (len(columns) - len(layout.header))
+    if header and layout.row_names and len(number_values(columns[0])[1]) < len(columns[0]):
+        # Row names never repeat, so it is the last column that has no name.
+        header, layout = [*header[1:], ""], replace(layout, row_names=False)
+        halves = (",".join(row[-2:]) for row in layout.sample)
+        split_up = all(re.fullmatch(r"-?\d+,\d{0,6}", text) for text in halves)
+        if split_up and layout.separator == "," and not source.options.decimal:
+            raise at_line(
+                layout.first.number,
+                "the rows have one cell more than the header. If a decimal comma has split a "
+                "number, save the file with semicolons. If not, give decimal='.'.",
+            )
     # Spreadsheets leave empty columns at either side.
     used = [
         k

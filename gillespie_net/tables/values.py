@@ -1,7 +1,9 @@
 """Text from a file as ids, numbers and attribute values."""
 
+import inspect
 import re
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any
@@ -12,10 +14,18 @@ NUMBER = re.compile(r"[+-]?(?:\d++(?:\.\d*+|,\d++)?|\.\d++)(?:[eE][+-]?\d++)?", 
 MISSING = frozenset(
     {"", "na", "n/a", "nan", "<na>", "null", "none", "#n/a", "#ref!", "#value!", "#div/0!"}
 )
+TOTAL = re.compile(r"(grand |row |column )?(total|totals|sum):?", re.I)
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,18}", re.A)
 # How whole numbers leave pandas (7.0), numpy.savetxt (7.000e+00) and R (1e+05).
 _WHOLE = re.compile(r"(?:0|-?[1-9]\d{0,14})(?:\.0*+|,0)|\d(?:[.,]\d++)?[eE]\+(?:0?\d|1[0-4])", re.A)
 _CODE = r"-?0\d|\d+[eE]\d+$|[+-]?\d{16,}$"
+# Numbers with their thousands set apart, by their decimal mark.
+_GROUPED = {
+    mark: re.compile(
+        rf"[+-]?[1-9]\d{{0,2}}(?:[{other}'’ \xa0\u202f]\d{{3}})+(?:[{mark or '.,'}]\d+)?"
+    )
+    for mark, other in ((".", ","), (",", "."), ("", ""))
+}
 _BLOCK = 2**15
 
 
@@ -63,11 +73,45 @@ def as_number(value: Any) -> float:
         return np.nan
 
 
-def as_numbers(column: np.ndarray) -> np.ndarray:
-    """A column as floats, with NaN for each cell that is no number."""
+def as_numbers(column: np.ndarray, decimal: str | None = None, name: str = "") -> np.ndarray:
+    """A column as floats, with NaN for each cell that is no number.
+
+    The cells together show which of "," and "." is the `decimal` mark, and which groups thousands.
+    A column with a `name` gives a warning if they do not.
+    """
     if column.dtype != object:
         return column.astype(np.float64, copy=False)
-    return np.fromiter(map(as_number, column), dtype=np.float64, count=len(column))
+    marked = {cell for cell in column if isinstance(cell, str) and not cell.isdecimal()}
+    decimal = decimal or _decimal_mark(marked, name)
+    grouped = {cell for cell in marked if _GROUPED[decimal].fullmatch(cell)}
+    plain = {cell: re.sub(rf"[^\d{decimal or '.,'}+-]", "", cell) for cell in grouped}
+    cells = (plain.get(c, c) if isinstance(c, str) else c for c in column) if plain else column
+    return np.fromiter(map(as_number, cells), dtype=np.float64, count=len(column))
+
+
+def _decimal_mark(cells: set[str], name: str) -> str:
+    """The mark that some cell can only have as its decimal one. "" if none shows."""
+    for mark, other in (".,", ",."):
+        grouped = [cell for cell in cells if other in cell and _GROUPED[mark].fullmatch(cell)]
+        fractions = (c for c in cells if NUMBER.fullmatch(c) and not _GROUPED[other].fullmatch(c))
+        shown = {sign for cell in fractions for sign in ".," if sign in cell} if grouped else ()
+        if grouped and other not in shown:
+            if mark in shown or not all(map(NUMBER.fullmatch, grouped)):
+                return mark
+            if name and other == ",":
+                warn(
+                    f"In {name!r}, the comma of {min(grouped)!r} could mark thousands, and was "
+                    "read as a decimal comma. Give decimal='.' for thousands, or decimal=','."
+                )
+    return ""
+
+
+def warn(message: str) -> None:
+    """Warn of a reading that may be wrong, at the line of the user's program."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("gillespie_net."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def as_attribute(values: Sequence[Any]) -> np.ndarray:

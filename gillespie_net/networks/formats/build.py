@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.checks import InputError
+from ...tables.column_names import is_time
 from ...tables.values import as_names, near_twins
 from ..graph.arcs import sorted_distinct
 from ..graph.columns import node_names
@@ -19,12 +20,13 @@ from .weights import choose_weights, merge_weighted
 def build(records: Records, source: Source, format: str) -> Network:
     """Make the network that the options ask for."""
     options = source.options
-    source.cache.clear()  # its memory is needed now
     if len(records.names) == 0:
         raise InputError("It holds no nodes.")
     weight_name, weights = choose_weights(records, options.weight)
-    layer_name, layer_names, layers = _choose_layers(records, source)
-    _note_unused(records, source, weight_name, layer_name)
+    layer_name, layer_names, layers = choose_layers(records, source)
+    note_unused(records, source, weight_name, layer_name)
+    if records.stamp or records.spells is not None or any(map(is_time, records.data)):
+        source.note("Its times were left out. read_contacts keeps them, to replay the contacts.")
 
     ends = records.ends
     proper = len(ends) - int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
@@ -41,30 +43,32 @@ def build(records: Records, source: Source, format: str) -> Network:
         attributes=records.attributes,
     )
     repeats = _count_repeats(records, layers, network, proper)
-    report = ReadReport(
-        file=source.name,
-        format=format,
-        encoding=source.encoding,
-        records=len(records.ends),
-        self_loops=len(records.ends) - proper,
-        repeats=repeats,
-        reverses=0 if options.directed else proper - repeats - network.n_edges,
-        directed=bool(options.directed),
-        weight=weight_name,
-        layer=layer_name,
-        notes=tuple(source.notes),
-    )
-    return network._replace(names=_names(records.names), report=report)
+    reverses = 0 if options.directed else proper - repeats - network.n_edges
+    dropped = len(records.ends) - proper, repeats, reverses
+    report = report_of(records, source, format, dropped, weight_name, layer_name)
+    return network._replace(names=names_of(records), report=report)
 
 
-def _names(ids: Sequence[Any] | np.ndarray) -> Sequence[Any]:
+def report_of(
+    records: Records, source: Source, format: str, dropped: Sequence[int], *columns: str | None
+) -> ReadReport:
+    """The report, from the loops, repeats and reverses, and the columns of weights and layers."""
+    (loops, repeats, reverses), (weight, layer) = dropped, columns
+    counts = len(records.ends), loops, repeats, reverses
+    directed, notes = bool(source.options.directed), tuple(source.notes)
+    return ReadReport(source.name, format, source.encoding, *counts, directed, weight, layer, notes)
+
+
+def names_of(records: Records) -> Sequence[Any]:
+    """The names of the nodes, as a network holds them."""
+    ids = records.names
     if not isinstance(ids, np.ndarray):
         return node_names(ids)
     # An array comes from numbering a table's cells, so there is no need to look for repeats.
     return range(len(ids)) if np.array_equal(ids, np.arange(len(ids))) else tuple(ids.tolist())
 
 
-def _choose_layers(
+def choose_layers(
     records: Records, source: Source
 ) -> tuple[str | None, np.ndarray, np.ndarray | None]:
     """The column of layers, their names, and the number of each record's layer."""
@@ -115,7 +119,7 @@ def _count_repeats(
     return 0 if np.all(keys[1:] > keys[:-1]) else len(keys) - len(sorted_distinct(keys))
 
 
-def _note_unused(records: Records, source: Source, *used: str | None) -> None:
+def note_unused(records: Records, source: Source, *used: str | None) -> None:
     if unused := [repr(name) for name in records.data if repr(name) not in used]:
         listed = ", ".join(unused[:12]) + ", ..." * (len(unused) > 12)
         source.note(f"Edge data left out: {listed}. weight= and layer= ask for it.")

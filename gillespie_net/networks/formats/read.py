@@ -1,17 +1,21 @@
 """`read_network`: from a path to a network."""
 
 import os
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 from ..._support.checks import InputError
 from ..._support.files import as_path
 from ...tables.options import Column
-from ...tables.source import naming, open_source
+from ...tables.source import frame_source, naming, open_source
 from ..network import Network, Origin
 from .build import build
 from .node_table import join
-from .options import Options
+from .options import Options, Source
+from .records import Records
 from .registry import FORMATS, detect
+
+Made = TypeVar("Made", bound=Network)
 
 
 def read_network(
@@ -49,10 +53,13 @@ def read_network(
         separator (str): The character between cells. A space stands for any run of blanks.
         comment (str | bool): The character that starts a comment, or False for none.
         header (bool): Whether the first row names the columns.
-        source (str | int): The column of the first node.
-        target (str | int): The column of the second node.
+        decimal (str): The decimal mark, `"."` or `","`. The other one then groups thousands.
+        source (str | int | list): The column of the first node, or several that name it together.
+        target (str | int | list): The column of the second node.
         time (str | int): The column of the time stamps.
         tie (str | int | bool): The column whose 0 means that the row is no edge, or False.
+        skip_missing (bool): Whether to skip the rows with no partner: an empty cell, `NA` or a
+            negative code.
         bipartite (bool): Whether the two columns, or the rows and columns, are different nodes.
         both_ways (str): `"add"` the weights of a pair's two directions, or count the larger
             `"once"`.
@@ -63,21 +70,37 @@ def read_network(
     Raises:
         InputError: If the file is damaged, cut off, past a limit, or can be read in two ways.
     """
-    file = as_path(path)
+    for name in sorted(options.keys() & {"tick", "unit", "resolution", "end", "duration"}):
+        raise InputError(f"{name}= is for contacts that are replayed in time. Use read_contacts.")
     settings = Options.of({"weight": weight, "layer": layer, "directed": directed, **options})
-    if nodes is None and (settings.node_id or settings.node_columns):
+    return read(as_path(path), settings, nodes, build, "read_network")
+
+
+def read(
+    path: Any, options: Options, nodes: Any, make: Callable[[Records, Source, str], Made], by: str
+) -> Made:
+    """Read a file or a DataFrame, `make` a network of its records, and join the node table."""
+    if nodes is None and (options.node_id or options.node_columns):
         raise InputError("node_id= and node_columns= describe a node table. Give that as nodes=.")
+    file = None if hasattr(path, "to_csv") else as_path(path)
     with naming(file):
-        source = open_source(file, settings, sheets="edge|link|tie|contact")
-        format = detect(source)
-        network = build(FORMATS[format].read(source), source, format)
-    again = {"path": os.path.abspath(file), **settings.given()}
+        if file is None:
+            source, format = frame_source(path, options), "edge-table"
+        else:
+            source = open_source(file, options, sheets="edge|link|tie|contact")
+            format = detect(source)
+        records = FORMATS[format].read(source)
+        source.cache.clear()  # its memory is needed now
+        records.decimal = options.decimal
+        network = make(records, source, format)
     if nodes is not None:
         node_options = Options(
-            node_id=settings.node_id, node_columns=settings.node_columns, encoding=settings.encoding
+            node_id=options.node_id, node_columns=options.node_columns, encoding=options.encoding
         )
-        network, _ = join(network, nodes, node_options, "add")
-        if not isinstance(nodes, str | os.PathLike):
-            return network  # no path leads back to a table in memory
+        network = cast("Made", join(network, nodes, node_options, "add")[0])
+    if file is None or not isinstance(nodes, str | os.PathLike | None):
+        return network  # no path leads back to a table in memory
+    again = {"path": os.path.abspath(file), **options.given()}
+    if nodes is not None:
         again["nodes"] = os.path.abspath(as_path(nodes, "nodes"))
-    return network._replace(origin=Origin("read_network", again))
+    return network._replace(origin=Origin(by, again))

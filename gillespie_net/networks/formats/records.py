@@ -12,6 +12,9 @@ from ...tables.source import at_line, shown
 from ...tables.table import find_column
 from ...tables.values import as_numbers
 
+Spell = tuple[Any, Any, dict[str, Any]]
+"""A start, an end (None for a mere time stamp, "" if open), and the data that hold meanwhile."""
+
 
 @dataclass
 class Records:
@@ -25,6 +28,9 @@ class Records:
         attributes: Data on the nodes, by name.
         directed: What the file says of its records: one answer, one for each, or None.
         times: The time stamp of each record, in a contact list.
+        stamp: The column of those stamps.
+        spells: For each record, the spells that it lists.
+        decimal: The decimal mark, if the user gave it.
         positions: For a table, the name of each column in turn.
         own_weight: The column that `weight=True` means, if its name does not show it.
     """
@@ -36,6 +42,9 @@ class Records:
     attributes: dict[str, np.ndarray] = field(default_factory=dict)
     directed: bool | np.ndarray | None = None
     times: np.ndarray | None = None
+    stamp: str | None = None
+    spells: Sequence[Sequence[Spell]] | None = None
+    decimal: str | None = None
     positions: Sequence[str] = ()
     own_weight: str | None = None
 
@@ -45,8 +54,8 @@ class Records:
         return np.broadcast_to(np.logical_not(one_way), len(self.ends))
 
     def keep(self, wanted: np.ndarray) -> None:
-        """Keep the records where `wanted` is true, and every node."""
-        rows, place = np.flatnonzero(wanted), self.place
+        """Keep the records that a mask or a list of rows selects, and every node."""
+        rows, place = np.arange(len(self.ends))[wanted], self.place
         self.place = lambda k: place(int(rows[k]))
         self.ends = self.ends[rows]
         self.data = {name: column[rows] for name, column in self.data.items()}
@@ -54,6 +63,8 @@ class Records:
             self.directed = self.directed[rows]
         if self.times is not None:
             self.times = self.times[rows]
+        if self.spells is not None:
+            self.spells = [self.spells[row] for row in rows]
 
     def column(self, option: str, wanted: Column) -> str:
         """The name of the data column that an option asks for."""
@@ -69,7 +80,7 @@ class Records:
 
     def numbers(self, name: str) -> np.ndarray:
         """A data column as finite numbers."""
-        values = as_numbers(self.data[name])
+        values = as_numbers(self.data[name], self.decimal, name)
         if len(bad := np.flatnonzero(~np.isfinite(values))):
             cell = self.data[name][bad[0]]
             problem = "is missing" if cell is None or cell == "" else f"is {shown(cell)}"

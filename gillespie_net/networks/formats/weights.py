@@ -21,10 +21,11 @@ def weight_column(records: Records, wanted: Column | bool | None) -> str | None:
         return None
     if wanted == "weight" and wanted not in named and records.own_weight:
         return records.own_weight
-    if wanted is not True and (wanted != "weight" or wanted in named or records.times is None):
+    timed = records.times is not None or records.stamp is not None
+    if wanted is not True and (wanted != "weight" or wanted in named or not timed):
         return records.column("weight", wanted)
     usual = next((named[name] for name in _USUAL_NAMES if name in named), records.own_weight)
-    if usual is None and records.times is None:
+    if usual is None and not timed:
         columns = f", or one of {', '.join(map(repr, records.data))}" if records.data else ""
         raise InputError(
             "weight=True finds no weights in it. "

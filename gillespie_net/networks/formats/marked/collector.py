@@ -11,7 +11,7 @@ from ...._support.checks import InputError
 from ...._support.limits import check_limit
 from ....tables.source import shown
 from ....tables.values import as_attribute, as_names, objects
-from ..records import Records
+from ..records import Records, Spell
 
 
 class Collector:
@@ -33,17 +33,18 @@ class Collector:
         self._ids: dict[str, int] = {}  # of nodes and of edges' ends, in order of appearance
         self._ends = array("q")
         self._marks = array("q")
+        self._spells: dict[int, list[Spell]] = {}
         self._directions: dict[int, bool] = {}
         self._node_data: dict[str, dict[int, Any]] = defaultdict(dict)
         self._edge_data: dict[str, dict[int, Any]] = defaultdict(dict)
 
-    def node(self, name: str | None, data: dict[str, Any], mark: int) -> None:
-        """Declare a node."""
+    def node(self, name: str | None, data: dict[str, Any], mark: int, again: bool = False) -> None:
+        """Declare a node. One that comes and goes may be declared `again`."""
         if name is None:
             raise InputError(f"{self.place(mark)}: the node has no id.")
-        if name in self._nodes:
+        if name in self._nodes and not again:
             raise InputError(f"{self.place(mark)}: the node {shown(name)} is declared twice.")
-        index = self._nodes[name] = len(self._nodes)
+        index = self._nodes.setdefault(name, len(self._nodes))
         for key, value in data.items():
             self._node_data[key][index] = value
 
@@ -54,6 +55,7 @@ class Collector:
         data: dict[str, Any],
         mark: int,
         directed: bool | None = None,
+        spells: list[Spell] | None = None,
     ) -> None:
         """Add an edge between nodes that are declared somewhere in the file."""
         if source is None or target is None:
@@ -62,6 +64,8 @@ class Collector:
         self._ends.append(ids.setdefault(source, len(ids)))
         self._ends.append(ids.setdefault(target, len(ids)))
         self._marks.append(mark)
+        if spells:
+            self._spells[row] = spells
         if directed is not None:
             self._directions[row] = directed
         for key, value in data.items():
@@ -86,6 +90,9 @@ class Collector:
             data=_columns(self._edge_data, self.edge_defaults, len(self._marks)),
             attributes={key: _attribute(key, values) for key, values in attributes.items()},
             directed=self._direction(),
+            spells=[self._spells.get(k, []) for k in range(len(self._marks))]
+            if self._spells
+            else None,
         )
 
     def _direction(self) -> bool | np.ndarray | None:

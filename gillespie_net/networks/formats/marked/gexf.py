@@ -1,10 +1,11 @@
 """GEXF, Gephi's format, in every version."""
 
+import re
 from typing import Any
 
 from ....tables.source import at_line
 from ..options import Source
-from ..records import Records
+from ..records import Records, Spell
 from .collector import Collector
 from .xml_events import Element, has_root, walk
 
@@ -15,7 +16,7 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Records:
-    """Read the graph. A dynamic one is aggregated over time."""
+    """Read the graph, with the spells of its edges if it is dynamic."""
     reader = _Reader(source)
     walk(source, reader.closed, with_text=("default",))
     return reader.graph.records()
@@ -36,24 +37,33 @@ class _Reader:
             key = given.get("for", given.get("id", ""))
             attribute = self.declared.get((owner.tag, key), {"id": key})
             owner.data[_name(attribute)] = _value(attribute, given.get("value", ""))
+            if _name(attribute).lower() == "weight" and owner.tag == "edge":
+                weight = {_name(attribute): given.get("value", "")}
+                owner.spells += [(start, end, weight) for start, end, _ in _spells(given)]
+        elif tag in ("spell", "slice") and (owner := element.within("node", "edge")):
+            owner.spells += _spells(given)
         elif tag == "edge":
             own = {key: given[key] for key in ("weight", "label", "kind") if key in given}
             graph = element.within("graph") or parent
             kind = given.get("type", graph.attributes.get("defaultedgetype"))
             # The standard's default is undirected, but Gephi's own is directed.
             directed = None if kind is None else kind in ("directed", "dir")
+            # A weight that changes says when the edge is on, and how heavy it is then.
+            spells = [spell for spell in element.spells if spell[2]] or element.spells
+            ends = given.get("source"), given.get("target")
             self.graph.edge(
-                given.get("source"), given.get("target"), own | element.data, element.line, directed
+                *ends, own | element.data, element.line, directed, spells or _spells(given)
             )
         elif tag == "node":
             own = {"label": given["label"]} if "label" in given else {}
-            self.graph.node(given.get("id"), element.data | own, element.line)
+            timed = bool(element.spells or _spells(given))
+            self.graph.node(given.get("id"), element.data | own, element.line, again=timed)
+            if timed:
+                self.source.note("The times at which nodes come and go were left out.")
         elif tag == "default":
             parent.text = element.text
         elif tag == "attribute":
             self.declare(parent.attributes.get("class", "node"), given, "".join(element.text))
-        elif tag == "graph" and given.get("mode") == "dynamic":
-            self.source.note("The graph changes over time. Every edge that it ever has was kept.")
         elif parent.tag == "edges":
             raise at_line(element.line, f"the tag {tag!r} should be 'edge'.")
 
@@ -62,6 +72,16 @@ class _Reader:
         defaults = self.graph.node_defaults if owner == "node" else self.graph.edge_defaults
         if default := default.strip():
             defaults[_name(attribute)] = _value(attribute, default)
+
+
+def _spells(given: dict[str, str]) -> list[Spell]:
+    """The times in the attributes of an element, in the spellings of versions 1.1 to 1.3."""
+    start, end = (given.get(key, given.get(f"{key}open", "")) for key in ("start", "end"))
+    if start or end:
+        return [(start, end, {})]
+    intervals = re.findall(r"[\[(]\s*([^,]+?)\s*,\s*([^,]+?)\s*[\])]", given.get("intervals", ""))
+    stamps = re.findall(r"[^\s<>\[\],;]+", given.get("timestamps", given.get("timestamp", "")))
+    return [(*ends, {}) for ends in intervals] + [(stamp, None, {}) for stamp in stamps]
 
 
 def _name(attribute: dict[str, str]) -> str:

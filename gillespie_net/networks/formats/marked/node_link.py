@@ -9,11 +9,14 @@ import numpy as np
 from ...._support.checks import InputError
 from ...._support.limits import check_limit
 from ....tables.source import at_line
+from ....tables.values import as_names
 from ..options import Source
-from ..records import Records
+from ..records import Records, Spell
 from .collector import Collector
 
 _ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
+_SPELLS = ("spells", "intervals", "times", "timestamps")
+_OWN_KEYS = {"nodes", "vertices", "links", "edges", "adjacency"}
 
 
 def recognise(source: Source) -> bool:
@@ -32,6 +35,7 @@ def read(source: Source) -> Records:
         inner = _get(document, wrapper)
         if isinstance(inner, dict) and _get(document, "nodes") is None and _get(inner, "nodes"):
             document = document | inner
+    document = _from_neighbours(document) or document
     nodes, edges = _nodes(document), _edges(document)
     ids = _ids(nodes, edges)
     # Marks count the nodes down from -1 and the edges up from 1.
@@ -44,7 +48,8 @@ def read(source: Source) -> Records:
             data.setdefault("label", data["name"])
         graph.node(_text(name), _scalars(data), -number)
     for number, (tail, head, data) in enumerate(_by_position(edges, ids, source), 1):
-        graph.edge(_text(tail), _text(head), _scalars(data), number)
+        lists = (_spells(data[key]) for key in data if key.lower() in _SPELLS)
+        graph.edge(_text(tail), _text(head), _scalars(data), number, spells=next(lists, None))
     records = graph.records()
     if ids:  # JSON itself says which ids are numbers
         records.names = [_name(name) for name in ids]
@@ -71,6 +76,39 @@ def _is_matrix(rows: list[Any]) -> bool:
         isinstance(row, list) and len(row) == len(rows) and row[k] == 0
         for k, row in enumerate(rows)
     )
+
+
+def _from_neighbours(document: dict[str, Any]) -> dict[str, Any] | None:
+    """The edges of an object that maps each node to its neighbours, or to their data or spells."""
+    if _OWN_KEYS & set(map(str.lower, document)) or not any(document.values()):
+        return None
+    edges = []
+    for name, others in document.items():
+        if isinstance(others, list) and all(isinstance(one, str | int) for one in others):
+            others = {str(other): {} for other in others}
+        if not isinstance(others, dict):
+            return None
+        for other, data in others.items():
+            if not isinstance(data, dict | list | int | float):
+                return None
+            key = "spells" if isinstance(data, list) else "weight"
+            edges.append([name, other, data if isinstance(data, dict) else {key: data}])
+    ids = list(dict.fromkeys([*document, *(edge[1] for edge in edges)]))
+    return {"nodes": as_names(ids), "edges": edges}
+
+
+def _spells(items: Any) -> list[Spell]:
+    """A list of time stamps, of pairs [start, end], or of objects with those keys."""
+    spells: list[Spell] = []
+    for item in items if isinstance(items, list) else [items]:
+        if isinstance(item, dict):
+            item = [item.get("start"), item.get("end")]
+        if isinstance(item, list) and len(item) == 2:
+            start, end = ("" if time is None else str(time) for time in item)
+            spells.append((start, end, {}))
+        else:
+            spells.append((str(item), None, {}))
+    return spells
 
 
 def _get(item: Any, key: str) -> Any:

@@ -13,10 +13,11 @@ from ....tables.separators import SPACES, split
 from ....tables.source import at_line, shown
 from ....tables.values import as_attribute, as_number, objects
 from ..options import Source
-from ..records import Records, by_line, node_number, sides
+from ..records import Records, Spell, by_line, node_number, sides
 
 _SECTION = re.compile(r"\*\s*(\w*)\s*(?::\s*(\d+))?\s*(.*)")
 _NETWORK = re.compile(r"(?im)^[ \t]*+\*network\b(.*)")
+_TIMES = re.compile(r"\[[\d\s,*-]+\]$")
 _NODE_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
 
 
@@ -69,6 +70,7 @@ class _Reader:
         self.node_data: dict[str, list[str]] = {}
         self.ends, self.lines, self.values = array("q"), array("q"), array("d")
         self.valued = False
+        self.spells: dict[int, list[Spell]] = {}
         self.sections: list[tuple[int, bool, str | None]] = []  # first record, directed, relation
         self.relations: dict[str, str] = {}
         self.prefixed: dict[int, str] = {}  # the relations that single records name
@@ -155,6 +157,12 @@ class _Reader:
         value = 1.0
         if cells[2:] and not re.fullmatch(r"(?!nan$|inf$)[a-z_]+|\[.*", cells[2], re.I):
             value, self.valued = as_number(cells[2]), True  # else it says how to draw the edge
+        if cells[-1].endswith("]") and (times := _TIMES.search(" ".join(cells[2:]))):
+            # In [1-4, 7, 9-*], each time point that is named lasts until the next.
+            self.spells[len(self.lines)] = [
+                (start, "" if last == "*" else int(last or start) + 1, {})
+                for start, last in re.findall(r"(\d{1,15})(?:-(\d{1,15}|\*))?", times[0])
+            ]
         self.add(self.index(cells[0], number), self.index(cells[1], number), value, number)
 
     def neighbours(self, cells: list[str], number: int) -> None:
@@ -197,7 +205,8 @@ class _Reader:
         place = by_line(np.array(self.lines))
         one_way = np.repeat(directed, lengths)
         names = range(self.first, self.first + self.n)
-        return Records(names, ends, place, data, self.attributes(self.n), one_way)
+        spells = [self.spells.get(k, []) for k in range(len(ends))] if self.spells else None
+        return Records(names, ends, place, data, self.attributes(self.n), one_way, spells=spells)
 
     def attributes(self, n: int) -> dict[str, Any]:
         attributes = {}

@@ -13,7 +13,7 @@ from ..options import Source
 
 @dataclass(slots=True)
 class Element:
-    """An element that is open or has just closed. `data` is for what its children find."""
+    """An element that is open or has just closed. Its children fill `data` and `spells`."""
 
     tag: str
     attributes: dict[str, str]
@@ -21,6 +21,7 @@ class Element:
     parent: "Element | None"
     text: list[str] = field(default_factory=list)
     data: dict[str, Any] = field(default_factory=dict)
+    spells: list[Any] = field(default_factory=list)
 
     def within(self, *tags: str) -> "Element | None":
         """The nearest element around this one that has one of these tags."""

@@ -10,8 +10,8 @@ from ...._support.checks import InputError
 from ....tables.column_names import end_columns
 from ....tables.source import at_line, shown
 from ....tables.table import Table, table_of
-from ....tables.values import MISSING, NUMBER, as_names, as_numbers, number_values
-from ..options import Source
+from ....tables.values import MISSING, NUMBER, TOTAL, as_names, as_numbers, number_values
+from ..options import ContactOptions, Source
 from ..records import Records, sides, two_sided_names
 
 _SIGNS = {"": 0.0, "-": 0.0, ".": 0.0, "false": 0.0, "x": 1.0, "true": 1.0}
@@ -27,9 +27,9 @@ class Matrix(NamedTuple):
 
 def recognise(source: Source) -> bool:
     """Whether the table is a matrix, or a part of one, rather than a list of edges."""
-    table = table_of(source)
+    table = _without_totals(source)
     width, rows = len(table.columns), table.rows
-    if source.options.source is not None or width < 2:
+    if source.options.source is not None or width < 2 or isinstance(source.options, ContactOptions):
         return False
     if table.header and width > 3 and _labels_agree(table):
         return True
@@ -59,8 +59,10 @@ def recognise(source: Source) -> bool:
 
 def read(source: Source) -> Records:
     """Read a matrix. A cell other than 0 is an edge from its row to its column."""
-    table = table_of(source)
+    table = _without_totals(source)
     table.describe(source)
+    if table is not table_of(source):
+        source.note("The totals at its margins were left out.")
     cells, rows, columns = matrix = _matrix(table)
     attributes = {}
     if source.options.bipartite:
@@ -81,6 +83,25 @@ def read(source: Source) -> Records:
         attributes,
         directed=False if source.options.bipartite else _direction(cells, targets),
     )
+
+
+def _without_totals(source: Source) -> Table:
+    """The table without a last row and column of sums that are labelled so."""
+    table = table_of(source)
+    header, columns = table.header, table.columns
+
+    def adds_up(cells: np.ndarray) -> bool:
+        return len(cells) > 2 and np.allclose(
+            np.nansum(cells[:-1], axis=0), np.nan_to_num(cells[-1])
+        )
+
+    labelled = len(columns) > 3 and TOTAL.fullmatch(header[-1] if header else "")
+    if labelled and adds_up(np.array([_numbers(column[:-1]) for column in columns[1:]])):
+        header, columns = header and header[:-1], columns[:-1]
+    labelled = len(columns) > 2 and TOTAL.fullmatch(str(columns[0][-1]))
+    if labelled and adds_up(np.column_stack([_numbers(column) for column in columns[1:]])):
+        columns = [column[:-1] for column in columns]
+    return table if columns is table.columns else Table(table.layout, header, columns, table.line)
 
 
 def _direction(cells: np.ndarray, targets: np.ndarray) -> bool | None:

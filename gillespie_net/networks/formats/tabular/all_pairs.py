@@ -45,6 +45,7 @@ def _tie_column(records: Records, source: Source, *, asked: bool) -> str | None:
         return None
     coverage = "all" if asked else _coverage(records)
     if coverage is None:
+        _warn_of_zeros(records, source)
         return None
     proper = records.ends[:, 0] != records.ends[:, 1]
     values = {name: as_numbers(_with_digits(cells))[proper] for name, cells in records.data.items()}
@@ -82,12 +83,29 @@ def _tie_column(records: Records, source: Source, *, asked: bool) -> str | None:
     )
 
 
+def _warn_of_zeros(records: Records, source: Source) -> None:
+    """In a table of some pairs, a lone column of 0 and 1 may be the tie, or a kind of tie."""
+    if records.stamp is not None or source.options.weight or source.options.layer:
+        return
+    firsts = {name: _with_digits(cells[:10_000]) for name, cells in records.data.items()}
+    binary = [
+        name
+        for name, c in firsts.items()
+        if set(as_numbers(c[:50]).tolist()) <= {0, 1} and set(as_numbers(c).tolist()) == {0, 1}
+    ]
+    if len(binary) == 1:
+        source.warn(
+            f"{binary[0]!r} is 0 or 1, and every row was read as an edge. Give "
+            f"tie={binary[0]!r} if 0 means that there is no tie, or tie=False."
+        )
+
+
 def _coverage(records: Records) -> str | None:
     """Whether the table lists "all" pairs, or "some" as if it had set out to, or neither."""
     n, (tails, heads) = len(records.names), records.ends.astype(np.int64).T
     rows = np.bincount(tails)
     senders, receivers = np.count_nonzero(rows), np.count_nonzero(np.bincount(heads))
-    if records.times is not None or rows.max() < receivers - 1:
+    if records.stamp is not None or rows.max() < receivers - 1:
         return None
     keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
     pairs = len(np.unique(keys[tails != heads]))

@@ -1,16 +1,13 @@
 """What the values of a table say about its columns: nodes, a time, or a row number."""
 
-import re
-
 import numpy as np
 
+from ....tables.dates import are_times
 from ....tables.values import NUMBER, as_numbers
 from ...graph.arcs import sorted_distinct
 
 MANY = 30
 """The rows from which chance no longer explains an overlap."""
-
-_STAMP = re.compile(r"\d{1,4}[-/.:]\d\d?[-/.:]\d|\d\d?:\d\d")
 
 
 def comes_before_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> bool | None:
@@ -18,7 +15,7 @@ def comes_before_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarray)
 
     Two columns of nodes share their values, and hardly ever hold the same one in a row.
     """
-    alike = second.dtype == third.dtype and _is_fractional(second) == _is_fractional(third)
+    alike = second.dtype == third.dtype and is_fractional(second) == is_fractional(third)
     if not alike:
         return False
     if _is_stamp(first, second) and not is_constant(third):
@@ -125,7 +122,7 @@ def stands_between_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarra
         return False
     if first.dtype == object and not NUMBER.fullmatch(third[0]):
         return overlap(first, third) > 0
-    if first.dtype == np.int64 and _is_fractional(second):
+    if first.dtype == np.int64 and is_fractional(second):
         return True
     shared = len(first) > 3 and overlap(first, third) > 0.3 and not np.any(first == third)
     return shared and not is_constant(second)  # else it is the hub of a star
@@ -171,25 +168,49 @@ def _ticks(column: np.ndarray) -> bool:
     return len(steps) > 1 and np.gcd.reduce(steps) >= 5
 
 
+def contact_fit(time: np.ndarray, one: np.ndarray, other: np.ndarray) -> float:
+    """How well three columns fit as a time and two nodes. Only differences mean something."""
+    if np.isnan(as_numbers(time[:20])).all() or is_fractional(one) != is_fractional(other):
+        return -3
+    fit = overlap(one, other) + 2 * _is_stamp(time, one) + 0.3 * _ascends(time)
+    if one.dtype != other.dtype:
+        return fit - 1
+    if loops := float(np.mean(one == other)):
+        fit -= 2 * loops + 0.3
+    if one.dtype == time.dtype == np.int64:
+        fit += 0.2 * (_spread(one, other) < _spread(time, one)) + 0.5 * _ticks(time)
+    return fit
+
+
+def are_unix_times(column: np.ndarray, ids: np.ndarray) -> bool:
+    """Whether a column holds the seconds or milliseconds since 1970, unlike the column of `ids`."""
+    if column.dtype == object:
+        return False
+    low, high = column.min(), column.max()
+    unix = any(6e8 * scale < low <= high < 2.2e9 * scale for scale in (1, 1000))
+    return bool(unix and (ids.dtype == object or ids.max() < low / 10))
+
+
 def _is_stamp(column: np.ndarray, ids: np.ndarray) -> bool:
     """Whether a column holds Unix times, dates or fractions, unlike the column of `ids`."""
     if column.dtype != object:
-        unix = 9e8 < column.min() <= column.max() < 1.1 * column.min()
-        return bool(unix and (ids.dtype == object or ids.max() < column.min() / 10))
-    if _is_date(column):
-        return not _is_date(ids)
-    return _is_fractional(column) and not _is_fractional(ids)
+        return are_unix_times(column, ids)
+    return (are_times(column) and not are_times(ids)) or (
+        is_fractional(column) and not is_fractional(ids)
+    )
 
 
-def _is_date(column: np.ndarray) -> bool:
-    return all(_STAMP.match(str(cell)) and str(cell).count(".") < 3 for cell in column[:50])
-
-
-def _is_fractional(column: np.ndarray) -> bool:
+def is_fractional(column: np.ndarray) -> bool:
     if column.dtype != object:
         return column.dtype.kind == "f"
     cells = column[:50]
     return all(map(NUMBER.fullmatch, cells)) and not all(map(str.isdecimal, cells))
+
+
+def is_tie(column: np.ndarray) -> bool:
+    """Whether a column has 0 and 1 alone, over many rows and in no order."""
+    few = column.dtype != object and len(column) >= MANY and (column.min(), column.max()) == (0, 1)
+    return few and not is_fractional(column) and not _ascends(column)
 
 
 def is_constant(column: np.ndarray) -> bool:

@@ -1,4 +1,7 @@
-"""Which columns of a table hold the two nodes, and which one the time."""
+"""Which columns of a table hold the two nodes, and which one the time.
+
+The options decide, else a usual header, else the content. `doubts.py` then checks the choice.
+"""
 
 from typing import NamedTuple
 
@@ -8,24 +11,31 @@ from ...._support.checks import InputError
 from ....tables.column_names import (
     ROW_WORDS,
     end_columns,
-    is_attribute,
     is_generic,
     is_time,
     lone_end,
+    named_alike,
     partner,
+    time_columns,
+    time_role,
     words,
 )
+from ....tables.dates import are_times
 from ....tables.table import Table, find_column
-from ..options import Source
+from ....tables.values import as_numbers
+from ..options import ContactOptions, Source, several
+from . import doubts
 from .column_values import (
-    MANY,
+    are_unix_times,
     comes_before_nodes,
+    contact_fit,
     counts_rows,
     is_constant,
-    is_distinct,
+    is_tie,
     overlap,
     stands_between_nodes,
 )
+from .doubts import as_options
 
 _SAMPLE = 50_000
 
@@ -39,7 +49,7 @@ class Columns(NamedTuple):
 
 
 def choose_columns(table: Table, source: Source, *, first_two: bool = False) -> Columns:
-    """The columns that the options name, else the header, else the content."""
+    """The columns of the nodes and of the time. Several that name one node become one column."""
     options, names = source.options, table.names
     if len(names) < 2:
         raise InputError(
@@ -47,14 +57,20 @@ def choose_columns(table: Table, source: Source, *, first_two: bool = False) -> 
             "format, or its separator is unusual: give that, as in separator=':'."
         )
 
-    def find(option: str) -> int:
-        return names.index(find_column(option, getattr(options, option), names, names))
+    def find(option: str) -> list[int]:
+        wanted = getattr(options, option, None)
+        parts = several(wanted, names) if wanted and wanted is not True else []
+        return [names.index(find_column(option, part, names, names)) for part in parts]
 
+    step = table.rows // _SAMPLE + 1
+    sample = [column[::step] for column in table.columns]
     header = None if table.header is None or is_generic(table.header) else table.header
+    times = find("time")
     if options.source is not None:
-        found = Columns(find("source"), find("target"))
-    elif header and (ends := end_columns(header)):
+        found = Columns(*_joined(table, find("source"), find("target")))
+    elif header and (ends := _named_ends(header, sample)):
         found = Columns(*ends)
+        doubts.check_named(ends, header, sample, table.layout, source)
     elif header and (lone := lone_end(header)):
         raise InputError(
             f"The header has {lone!r} but not the other end of an edge. Name the columns of the "
@@ -63,105 +79,118 @@ def choose_columns(table: Table, source: Source, *, first_two: bool = False) -> 
     elif first_two:
         found = Columns(0, 1)
     else:
-        found = _by_content(table, source, find("time") if options.time is not None else None)
-    if options.time is not None:
-        found = found._replace(time=find("time"))
-    elif found.time is None and header:
-        stamps = (k for k, name in enumerate(header) if is_time(name) and k not in found)
-        found = found._replace(time=next(stamps, None))
+        taken = [*times, *find("end"), *find("duration")]
+        free = _free_columns(table, header, sample, taken)
+        if header and partner(header, free[0]):
+            doubts.refuse_half_pairs(free[:2], header)
+        found = _by_content(sample, free, source, timed=bool(times) or len(free) < len(names))
+        doubts.check_guess(found[:2], free, header, sample, source, table.layout)
+    if times or found.time is None:
+        found = found._replace(time=times[-1] if times else _time(table, found, source))
     if found.source == found.target or found.time in found[:2]:
         raise InputError("source=, target= and time= have to be different columns.")
     return found
 
 
-def _by_content(table: Table, source: Source, time: int | None) -> Columns:
-    header, step = table.header, table.rows // _SAMPLE + 1
-    free = [k for k in range(len(table.columns)) if k != time]
-    if header and len(free) > 2 and not header[free[0]]:
-        free.pop(0)  # row names
-    if header and len(free) > 2 and counts_rows(table.columns[free[0]]):
-        numbered = ROW_WORDS.issuperset(word for word in words(header[free[0]]) if word != "0")
-        if numbered and overlap(*(table.columns[k][::step] for k in free[1:3])) > 0:
-            free.pop(0)
-    while header and len(free) > 2 and is_time(header[free[0]]):
-        stamp = free.pop(0)
-        time = stamp if time is None else time
+def _joined(table: Table, tails: list[int], heads: list[int]) -> tuple[int, int]:
+    """Put names such as "E:23", of a household and a member, in the last of their columns."""
+    if len(tails) != len(heads):
+        raise InputError("source= and target= list different numbers of columns. Give as many.")
+    for parts in (tails, heads) if len(tails) > 1 else ():
+        rows = zip(*(map(str, table.columns[k].tolist()) for k in parts), strict=True)
+        table.columns[parts[-1]] = np.array([":".join(r) * all(r) for r in rows], dtype=object)
+    return tails[-1], heads[-1]
+
+
+def _named_ends(header: list[str], sample: list[np.ndarray]) -> tuple[int, int] | None:
+    """A usual pair of names. Beside other columns, "from" and "to" may be over times instead."""
+    undated = ["" if are_times(cells) else n for n, cells in zip(header, sample, strict=True)]
+    return end_columns(undated if sum(map(bool, undated)) > 1 else header)
+
+
+def _free_columns(
+    table: Table, header: list[str] | None, sample: list[np.ndarray], taken: list[int]
+) -> list[int]:
+    """The columns that could hold nodes, since they are neither row numbers nor times."""
+    free = [k for k in range(len(sample)) if k not in taken]
     if len(free) < 2:
         raise InputError("Beside the time there is one column, and an edge needs two.")
-    sample = [table.columns[k][::step] for k in free[:4]]
+    if header and len(free) > 2 and not header[free[0]]:
+        free.pop(0)  # row names
+    named = header or [""] * len(sample)
+    bare = [k for k in free if len(words(named[k])) == 1 and time_role(named[k]) != "time"]
+    bounds = [k for k in bare if is_time(named[k]) and not are_times(sample[k])]
+    timed = [k for k in free if time_role(named[k]) or are_times(sample[k])]
+    rest = [k for k in free if k not in timed]
+    if len(bounds) == 2 and not _are_bounds(bounds, rest, named, sample):
+        rest = sorted(rest + bounds)  # a start and an end may be those of an edge
+    free = rest if len(rest) > 1 else free
+    if header and len(free) > 2 and counts_rows(table.columns[free[0]]):
+        numbered = ROW_WORDS.issuperset(word for word in words(header[free[0]]) if word != "0")
+        if numbered and overlap(sample[free[1]], sample[free[2]]) > 0:
+            free.pop(0)
+    return free
 
-    if time is None and len(free) > 2:
-        numbered = counts_rows(table.columns[free[0]])
-        if len(free) > 3 and comes_before_nodes(*sample[1:]):
+
+def _are_bounds(
+    bounds: list[int], rest: list[int], named: list[str], sample: list[np.ndarray]
+) -> bool:
+    """Whether "start" and "end" are in order in each row, and two other columns could be nodes."""
+    start, end = (sample[k] for k in bounds)
+    if len(rest) < 2 or start.dtype != end.dtype == object:
+        return len(rest) > 1
+    if not np.all(~(as_numbers(start) > as_numbers(end))) or np.isnan(as_numbers(start)).all():
+        return False
+    one, other = rest[:2]
+    return named_alike(named[one], named[other]) or doubts.fits_better(rest[:2], bounds, sample, 0)
+
+
+def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed: bool) -> Columns:
+    columns = [sample[k] for k in free[:4]]
+    if not timed and len(free) == 3 and isinstance(source.options, ContactOptions):
+        # One of the three is a time. Most lists have it first.
+        first = contact_fit(*columns) + 0.15 >= contact_fit(columns[2], *columns[:2])
+        return Columns(free[1], free[2], free[0]) if first else Columns(*free[:2])
+    if not timed and len(free) > 2:
+        numbered = counts_rows(columns[0])
+        if len(free) > 3 and comes_before_nodes(*columns[1:]):
             if numbered:
                 return Columns(free[2], free[3], free[1])
-            if overlap(*sample[:2]) < overlap(*sample[2:]) / 4:
+            if overlap(*columns[:2]) < overlap(*columns[2:]) / 4:
                 raise _unclear(free[:2], free[2:4])
-        before = comes_before_nodes(*sample[:3])
+        before = comes_before_nodes(*columns[:3])
         if before or (before is None and "tij" in source.name.lower()):
-            timed = not numbered and not is_constant(sample[0])
-            return Columns(free[1], free[2], free[0] if timed else None)
+            stamped = not numbered and not is_constant(columns[0])
+            return Columns(free[1], free[2], free[0] if stamped else None)
         if before is None:
             raise _unclear(free[:2], free[1:3])
-    if len(free) > 2 and not source.options.bipartite and stands_between_nodes(*sample[:3]):
+    if len(free) > 2 and not source.options.bipartite and stands_between_nodes(*columns[:3]):
         raise InputError(
             "Its second column could be a node, or stand between the two nodes. "
-            f"Give {_as_options(free[0], free[2])} or {_as_options(*free[:2])}."
+            f"Give {as_options(free[0], free[2])} or {as_options(*free[:2])}."
         )
-    _refuse_other_tables(sample, free, header, source)
-    if header and not is_generic(header):
-        _refuse_half_pairs(header, free[:2])
-    return Columns(free[0], free[1], time)
+    return Columns(free[0], free[1])
 
 
 def _unclear(first: list[int], later: list[int]) -> InputError:
-    one, other = _as_options(*first), _as_options(*later)
     return InputError(
-        "The nodes could be in its first columns, or come after a time or a row number. "
-        f"Give {one} or {other}; or format='adjacency-list' if rows list a node's neighbours."
+        "The nodes could be in its first columns, or come after a time or a row number. Give "
+        f"{as_options(*first)} or {as_options(*later)}; or format='adjacency-list' if rows list "
+        "a node's neighbours."
     )
 
 
-def _as_options(source: int, target: int) -> str:
-    return f"source={source + 1}, target={target + 1}"
-
-
-def _refuse_half_pairs(header: list[str], chosen: list[int]) -> None:
-    """Stop at a column such as "dog_1" that would be paired with another than "dog_2"."""
-    for k in chosen:
-        other = partner(header, k)
-        if other is not None and other not in chosen:
-            raise InputError(
-                f"The columns {header[k]!r} and {header[other]!r} seem to belong together. "
-                f"Give {_as_options(k, other)} if they hold the nodes, or {_as_options(*chosen)}."
-            )
-
-
-def _refuse_other_tables(
-    sample: list[np.ndarray], free: list[int], header: list[str] | None, source: Source
-) -> None:
-    """Stop at a table with a row per node, which would read as a plausible but wrong network."""
-    if source.options.format or source.options.bipartite or not is_distinct(sample[0]):
-        return
-    anyway = f"If each row is an edge, give {_as_options(*free[:2])}."
-    described = header and is_attribute(header[free[1]]) and overlap(*sample[:2]) == 0
-    if described or _is_node_table(*sample[:2]):
-        raise InputError(
-            "It looks like a table of nodes, not of edges: its first column never repeats, and "
-            f"shares nothing with the second. Join it to a network with nodes=. {anyway}"
-        )
-    if len(sample) > 2 and sample[0].dtype == object and len(sample[0]) > 3:
-        nodes = set(map(str, [*sample[0], *sample[1]]))
-        third = set(map(str, sample[2])) - {""}
-        if len(third) > 1 and len(third & nodes) > len(third) / 2:
-            raise InputError(
-                "Its third column holds nodes too. If each row lists a node and its neighbours, "
-                f"give format='adjacency-list'. {anyway}"
-            )
-
-
-def _is_node_table(first: np.ndarray, second: np.ndarray) -> bool:
-    if len(first) < 10 or not is_distinct(first) or overlap(first, second) > 0:
-        return False
-    groups = len(set(second.tolist()))
-    return first.dtype != second.dtype or (counts_rows(first) and groups == len(first) >= MANY)
+def _time(table: Table, nodes: Columns, source: Source) -> int | None:
+    """The column that is named or written like a time stamp."""
+    names = table.names
+    others = [k for k in range(len(names)) if k not in nodes[:2]]
+    if start := time_columns({names[k]: table.columns[k] for k in others}).start:
+        return names.index(start[-1])
+    unnamed = [
+        k for k in others if not table.header or is_generic(table.header) or not table.header[k]
+    ]
+    if isinstance(source.options, ContactOptions) and len(others) == 1:
+        cells = table.columns[others[0]]  # 0 and 1 in no order say whether there is a tie
+        return None if is_tie(cells) else next(iter(unnamed), None)
+    stamps = [k for k in unnamed if are_unix_times(table.columns[k], table.columns[nodes.source])]
+    return stamps[0] if len(stamps) == 1 else None

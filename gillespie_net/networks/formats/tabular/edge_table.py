@@ -1,21 +1,30 @@
 """Edge tables and contact lists: SNAP, KONECT, SocioPatterns, CSV, TSV and Excel."""
 
 import re
+from typing import Any
 
 import numpy as np
 
+from ...._support.checks import InputError
 from ...._support.limits import check_limit
 from ....tables.source import at_line, shown
 from ....tables.table import Table, read_table, table_of
-from ....tables.values import MISSING, integer, near_twins, number_cells, number_values, objects
-from ..options import Source
+from ....tables.values import (
+    MISSING,
+    TOTAL,
+    integer,
+    near_twins,
+    number_cells,
+    number_values,
+    objects,
+)
+from ..options import ContactOptions, Source
 from ..records import Records, sides, two_sided_names
 from .all_pairs import keep_ties
 from .edge_columns import Columns, choose_columns
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.I)
 _SNAP_COUNTS = re.compile(r"Nodes:\s*(\d{1,30}),?\s+Edges:\s*(\d{1,30})", re.I)
-_TOTAL = re.compile(r"(grand )?(total|totals|sum):?", re.I)
 
 
 def recognise(source: Source) -> bool:
@@ -31,12 +40,16 @@ def read(source: Source) -> Records:
     kind = konect[1].lower() if konect else None
     chosen = choose_columns(table, source, first_two=kind is not None)
     if any(table.columns[k].dtype.kind == "f" for k in chosen[:2]):
-        table = read_table(source, table.layout, floats=False)
+        as_text = read_table(source, table.layout, floats=False)
+        for k in chosen[:2]:
+            table.columns[k] = as_text.columns[k]
     if kind and table.header is None and len(table.columns) <= 4:
         table.header = ["source", "target", "weight", "time"][: len(table.columns)]
         chosen = chosen._replace(time=3) if len(table.columns) == 4 else chosen
     _drop_size_row(table, source, chosen)
     sizes = _declared_sizes(table, source, konect=kind is not None)
+
+    _drop_rows_without_partner(table, source, chosen)
 
     bipartite = kind == "bip" if source.options.bipartite is None else source.options.bipartite
     records = _records(table, source, chosen, bipartite, sizes)
@@ -65,19 +78,61 @@ def _records(
         source.note(f"It is bipartite, with {len(left):,} and {len(right):,} nodes on its sides.")
     else:
         nodes, ends = _nodes([tails, heads], sizes[:1], table, source)
+        if (given := source.cache.get("objects", {}).get(names[chosen.source])) is not None:
+            nodes = _as_given(nodes, given, source.cache["objects"][names[chosen.target]])
     data = {name: table.columns[k] for k, name in enumerate(names) if k not in chosen[:2]}
     records = Records(
         nodes, ends, lambda k: f"Line {table.line(k)}", data, attributes, positions=names
     )
     if chosen.time is not None:
-        records.times = number_values(table.columns[chosen.time])[0]
-        source.note(
-            f"Column {called[chosen.time]} is a time, so the contacts are aggregated. "
-            "weight='count' gives their number."
-        )
+        records.stamp = names[chosen.time]
+        if not isinstance(source.options, ContactOptions):
+            records.times = number_values(table.columns[chosen.time])[0]
+            source.note(
+                f"Column {called[chosen.time]} is a time, so the contacts are aggregated. "
+                "weight='count' gives their number."
+            )
     elif table.header is None and len(names) == 3 and chosen[:2] == (0, 1):
         records.own_weight = names[2]
     return records
+
+
+def _as_given(ids: np.ndarray, *columns: Any) -> np.ndarray:
+    """The names as a DataFrame has them, such as the text "7" or a tuple."""
+    given = {str(v).strip(): v for c in columns if c.dtype.kind == "O" for v in c.unique().tolist()}
+    names = [given.get(str(name), name) for name in ids.tolist()]
+    return objects(names) if given and len(set(names)) == len(names) else ids
+
+
+def _drop_rows_without_partner(table: Table, source: Source, chosen: Columns) -> None:
+    """Skip them if that is asked for, and look out for negative codes that stand for no one."""
+    tails, heads = table.columns[chosen.source], table.columns[chosen.target]
+    if source.options.skip_missing:
+        lacking = _is_nobody(tails) | _is_nobody(heads)
+        if lacking.all():
+            raise InputError("No row has two nodes. Check source= and target=.")
+        source.note(f"Rows skipped because they have no partner: {lacking.sum():,}.")
+        table.keep(np.flatnonzero(~lacking))
+    elif source.options.skip_missing is None and tails.dtype == heads.dtype == np.int64:
+        codes = np.unique(heads[heads < 0])
+        if 0 < len(codes) <= 3 and tails.min() >= 0:
+            problem = (
+                f"the partner {heads[heads < 0][0]} could be a code for no one. Give "
+                "skip_missing=True to skip such rows, or skip_missing=False if it is a node."
+            )
+            doubt = at_line(table.line(int(np.argmax(heads < 0))), problem)
+            if chosen.time is not None and np.sum(heads < 0) > 1:
+                raise doubt
+            source.warn(str(doubt))
+
+
+def _is_nobody(column: np.ndarray) -> np.ndarray:
+    if column.dtype != object:
+        return column < 0
+    codes, distinct = number_values(column)
+    return np.array([c.lower() in MISSING or bool(re.fullmatch(r"-[\d.]*", c)) for c in distinct])[
+        codes
+    ]
 
 
 def _nodes(
@@ -117,13 +172,15 @@ def _check_ids(ids: list[str], codes: np.ndarray, table: Table, source: Source) 
     for name in others:
         if name in ("", "#N/A", "#REF!", "-") or (numbered and name.lower() in MISSING):
             found = f"{name!r} stands for a missing node" if name else "a node is missing"
-            raise refuse(name, f"{found}. Each row needs two. Mend or delete the row.")
+            raise refuse(
+                name, f"{found}. Mend the row, or give skip_missing=True to skip such rows."
+            )
         if "\n" in name:
             raise refuse(name, f"the node {shown(name)} runs over the end of the line.")
         if name in header and header.issuperset(ids[k] for k in codes[row(name)]):
             raise refuse(name, "this row repeats the header. Delete it.")
     for index in codes[-1].tolist():
-        if _TOTAL.fullmatch(ids[index]) and not np.any(codes[:-1] == index):
+        if TOTAL.fullmatch(ids[index]) and not np.any(codes[:-1] == index):
             raise refuse(ids[index], "this is a row of totals, not an edge. Delete it.")
     stray = len(others) == 1 and len(ids) > 20 and np.sum(codes == ids.index(others[0])) == 1
     if stray and source.options.format is None:
@@ -150,9 +207,7 @@ def _drop_size_row(table: Table, source: Source, chosen: Columns) -> None:
     square = first[0] == first[1] if len(first) == 3 else heads[0] > top + 1
     if square and tails[0] in (top, top + 1):
         source.note(f"Skipped line {table.line(0)}, which counts the nodes and the edges.")
-        line = table.line
-        table.line = lambda row: line(row + 1)
-        table.columns = [column[1:] for column in table.columns]
+        table.keep(np.arange(1, table.rows))
 
 
 def _declared_sizes(table: Table, source: Source, *, konect: bool) -> list[int]:

@@ -1,0 +1,211 @@
+"""Checks of a guess about the columns of the nodes against the network that it gives.
+
+Evidence that leaves no doubt stops the reader. Where the guess could be right for someone, the
+same words are a warning. Both name the options that settle it.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ...._support.checks import InputError
+from ....tables.column_names import (
+    end_columns,
+    is_attribute,
+    is_time,
+    is_usual,
+    named_alike,
+    partner,
+    time_role,
+    words,
+)
+from ....tables.dates import are_compact_dates, are_times, read_times
+from ....tables.layout import Layout
+from ....tables.values import as_numbers
+from ..options import ContactOptions, Source
+from .column_values import MANY, counts_rows, is_constant, is_distinct, is_fractional, overlap
+
+Sample = list[np.ndarray]
+Pair = Sequence[int]
+_COLUMNS = 30  # the most that are searched for a better pair
+
+
+def as_options(source: int, target: int) -> str:
+    """The options that choose two columns."""
+    return f"source={source + 1}, target={target + 1}"
+
+
+def fits_better(pair: Pair, than: Pair, sample: Sample, margin: float = 0.1) -> bool:
+    """Whether two columns are more like the two ends of edges than two others are."""
+    return _fit(*(sample[k] for k in pair)) >= _fit(*(sample[k] for k in than)) + margin
+
+
+def _fit(one: np.ndarray, other: np.ndarray) -> float:
+    """The ends of edges share their values, and hardly ever within a row."""
+    if one.dtype != other.dtype or is_fractional(one) or is_fractional(other):
+        return min(overlap(one, other), 0.5) - 0.5
+    return overlap(one, other) * (1 - 4 * float(np.mean(one == other)))
+
+
+def check_named(
+    ends: Pair, header: list[str], sample: Sample, layout: Layout, source: Source
+) -> None:
+    """A usual header is trusted, but it may stand over the wrong columns or tell half the story."""
+    _check_row_names(ends, sample, layout, source)
+    _check_two_part_names(ends, header, sample, source)
+    rest = end_columns(["" if k in ends else name for k, name in enumerate(header)])
+    first, second = (as_numbers(sample[k][:1000]) for k in ends)
+    if rest and words(header[ends[0]]) == ["from"] and np.all(first <= second):
+        source.warn(
+            f"{header[ends[0]]!r} and {header[ends[1]]!r} were read as the nodes, and could be "
+            f"times. Give {as_options(*rest)} or {as_options(*ends)}."
+        )
+
+
+def check_guess(
+    ends: Pair,
+    free: list[int],
+    header: list[str] | None,
+    sample: Sample,
+    source: Source,
+    layout: Layout,
+) -> None:
+    """Stop or warn if the columns that were guessed to hold the nodes seem to hold other things."""
+    names = header or [""] * len(sample)
+    called = [repr(names[k]) if names[k] else f"column {k + 1}" for k in ends]
+    anyway = f"If each row is an edge, give {as_options(*ends)}."
+    _check_row_names(ends, sample, layout, source)
+    if header:
+        refuse_half_pairs(ends, header)
+    if source.options.format or source.options.bipartite:
+        return
+    alike = named_alike(*(names[k] for k in ends))
+    if not alike:
+        _refuse_series(ends, names, sample, source, anyway)
+    if ends[0] == free[0] and is_distinct(sample[ends[0]]):
+        _refuse_other_tables([sample[k] for k in free[:3]], header and header[free[1]], anyway)
+    one, other = (sample[k] for k in ends)
+    for k, name in zip(ends, called, strict=True):
+        if (are_times(sample[k]) or time_role(names[k]) == "time") and len(sample) > 2:
+            source.warn(f"The nodes were read from {name}, which holds times. {anyway}")
+            return
+    if len(sample) == 2:
+        return
+    others = [k for k in free[:_COLUMNS] if not is_fractional(sample[k])]
+    short = [column[:2000] for column in sample]
+    rivals = [pair for pair in combinations(others, 2) if set(pair) != set(ends)]
+    best = max(rivals, key=lambda pair: _fit(*(short[k] for k in pair)), default=None)
+    choice = f"Give {as_options(*best)} or {as_options(*ends)}." if best else anyway
+    if len(one) > 2 and np.mean(one == other) > 0.5:
+        problem = "are equal in most rows, which gives mostly self-loops"
+    elif alike or (not header and (len(one) < 8 or is_constant(one) or is_constant(other))):
+        return
+    elif overlap(one, other) == 0 and (header or (best and fits_better(best, ends, short, 0.3))):
+        problem = "share no value"
+    elif header and counts_rows(one) and not is_usual(names[ends[1]]) and overlap(one, other) < 0.5:
+        problem = "start with a running number"
+    elif header and best and not is_usual(names[ends[1]]) and fits_better(best, ends, short, 0.2):
+        problem = "fit together worse than two other columns"
+    else:
+        return
+    source.warn(f"The nodes were read from {called[0]} and {called[1]}, which {problem}. {choice}")
+
+
+def _check_row_names(ends: Pair, sample: Sample, layout: Layout, source: Source) -> None:
+    """A header that is one name short was taken for R's, which has none over the row names."""
+    if not layout.row_names or 0 in ends:
+        return
+    before = [k - 1 for k in ends]
+    if layout.quoted or not fits_better(before, ends, sample):
+        return
+    raise InputError(
+        "The rows have one cell more than the header. The first could be the name of the row, or "
+        "the last have no name, or a decimal comma split a number: then save the file with "
+        f"semicolons. Give {as_options(*before)} or {as_options(*ends)}."
+    )
+
+
+def refuse_half_pairs(ends: Pair, header: list[str]) -> None:
+    """Stop at a column such as "dog_1" that would be paired with another than "dog_2"."""
+    paired = [(k, mate) for k in ends if (mate := partner(header, k)) and mate not in ends]
+    if not paired:
+        return
+    choices = [as_options(*pair) for pair in paired] + [as_options(*ends)] * (len(paired) < 2)
+    if len(paired) == 2:
+        tails, heads = ([header[k] for k in side] for side in zip(*paired, strict=True))
+        choices.insert(0, f"source={tails}, target={heads} if two columns name each node,")
+    one, other = (header[k] for k in paired[0])
+    raise InputError(
+        f"The columns {one!r} and {other!r} seem to belong together. Give {' or '.join(choices)}."
+    )
+
+
+def _check_two_part_names(ends: Pair, header: list[str], sample: Sample, source: Source) -> None:
+    """Before each node's column may stand that of a group, within which the ids are counted."""
+    first, second = ends
+    if first == 0 or not named_alike(header[first - 1], header[second - 1]) or second - first < 2:
+        return
+    groups, members = (np.append(sample[first - k], sample[second - k]).tolist() for k in (1, 0))
+    if len(set(zip(groups, members, strict=True))) > len(set(members)) and not is_time(
+        header[first - 1]
+    ):
+        source.warn(
+            f"One value of {header[first]!r} comes with several of {header[first - 1]!r}. Give "
+            f"source={header[first - 1 : first + 1]}, target={header[second - 1 : second + 1]} if "
+            f"the two name a node together, or {as_options(*ends)}."
+        )
+
+
+def _refuse_series(
+    ends: Pair, names: list[str], sample: Sample, source: Source, anyway: str
+) -> None:
+    """Stop at a table with one row for each time and numbers beside it, such as case counts."""
+    timed = (k for k, name in enumerate(names) if time_role(name) == "time" or are_times(sample[k]))
+    time = next(timed, None)
+    counts = [as_numbers(sample[k]) for k in ends if k != time]
+    if time is None or len(sample[0]) < 3 or not is_distinct(sample[time]):
+        return
+    if not counts or any(np.isnan(column).mean() > 0.5 for column in counts):
+        return
+    times = as_numbers(sample[time])
+    if are_times(sample[time]) or are_compact_dates(sample[time]):
+        try:
+            times = read_times(sample[time], day_first=True).seconds
+        except InputError:
+            times = np.arange(len(times))
+    gaps = np.abs(np.diff(times))
+    regular = np.mean(np.abs(gaps - np.median(gaps)) <= 0.15 * np.median(gaps)) >= 0.75
+    apart = len(counts) == 1 or overlap(*counts) == 0
+    if not (regular or (apart and any(names))):
+        return
+    problem = (
+        f"It looks like a series of counts, with one row for each time, not like edges. {anyway}"
+    )
+    if any(names) and (apart or len(times) >= 8):
+        raise InputError(problem)
+    if len(times) >= 8 or (any(names) and not isinstance(source.options, ContactOptions)):
+        source.warn(problem)
+
+
+def _refuse_other_tables(columns: Sample, second_name: str | None, anyway: str) -> None:
+    """Stop at a table with a row per node, which would read as a plausible but wrong network."""
+    first, second = columns[:2]
+    apart = overlap(first, second) == 0
+    own = counts_rows(first) and len(set(second.tolist())) == len(first) >= (
+        10 if second_name else MANY
+    )
+    described = second_name and is_attribute(second_name) and (apart or len(columns) > 2)
+    if described or (apart and len(first) >= 10 and (first.dtype != second.dtype or own)):
+        raise InputError(
+            "It looks like a table of nodes, not of edges: its first column never repeats, and "
+            f"the second describes it. Join it to a network with nodes=. {anyway}"
+        )
+    if len(columns) > 2 and first.dtype == object and len(first) > 3:
+        nodes = set(map(str, [*first, *second]))
+        third = set(map(str, columns[2])) - {""}
+        if len(third) > 1 and len(third & nodes) > len(third) / 2:
+            raise InputError(
+                "Its third column holds nodes too. If each row lists a node and its neighbours, "
+                f"give format='adjacency-list'. {anyway}"
+            )
