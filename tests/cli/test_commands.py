@@ -189,6 +189,16 @@ def test_compare(cli):
     assert is_png("c.png")
 
 
+def test_compare_windows(cli):
+    Path("t.csv").write_text("time,from,to\n0,b,c\n1,a,b\n2,c,d\n")
+    line = "compare t.csv --replay --period 4 --beta 2 --gamma 1 --window 1,4 --runs 20 --seed 2"
+    scenario = gn.Scenario(gn.read_contacts("t.csv").repeat(4), gn.SIR(beta=2, gamma=1))
+    for option, clock in (("", None), ("--dt 0.5", gn.Discrete(0.5))):
+        expected = gn.compare(scenario.replace(clock=clock), window=[1, 4], runs=20, rng=2)
+        assert cli.json(f"{line} {option}") == expected.to_dict()
+    assert "one value beside --window" in cli(f"{line} --dt 1,2", 2).stderr
+
+
 def test_a_warning_is_given_once_and_never_in_the_json(cli):
     line = "compare s.toml --dt 0.5 --rule node --runs 5"
     warning = cli.json(line)["warnings"][0]

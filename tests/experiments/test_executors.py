@@ -92,6 +92,16 @@ def test_a_workers_error_reaches_the_caller(flu, how):
         gn.ensemble(scenario, runs=20, **how)
 
 
+def test_lists_and_schedules_travel(how):
+    net = gn.networks.activity_driven(300, steps=20, activity=0.2, rng=1).repeat(20, "random")
+    model = gn.SIR(beta=gn.Schedule.seasonal(2, 0.5, 7), gamma=1, recovery=np.linspace(1, 2, 300))
+    tables = [
+        gn.compare(gn.Scenario(net, model), window=4, runs=20, rng=1, **options).table
+        for options in (how, {})
+    ]
+    assert tables[0].equals(tables[1])
+
+
 def test_any_work_is_shared_out_over_several_rounds(large, how):
     factors, found = np.arange(10_000.0), np.zeros((2, 300))
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-from concurrent.futures import Executor, Future
 
 import numpy as np
 import pytest
@@ -15,15 +14,6 @@ from gillespie_net.scenario.resolved import Resolved
 # Node 1 meets node 2 before it meets the first case, so only adding up can infect node 2.
 BACKWARDS = gn.TemporalNetwork.from_spells([(1, 2), (0, 1)], [0, 1], [1, 2])
 ORDERED = gn.Scenario(BACKWARDS, gn.SI(beta=1), initial=[0], t_max=2)
-
-
-class Here(Executor):
-    """Stands in for other processes: all that it is sent has been pickled."""
-
-    def submit(self, function, task):
-        future = Future()
-        future.set_result(function(task))
-        return future
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +71,6 @@ def test_steps_are_compared_on_a_list_with_schedules(meetings):
     found = gn.compare(scenario, mappings=["hazard", "matched"], runs=10, rng=1)
     assert sorted(set(found.table["dt"])) == [0.125, 0.25, 0.5, 1]
     assert set(found.refused["mapping"]) == {"matched"}
-    assert gn.compare(scenario, runs=10, rng=1, executor=Here()).table.equals(found.table)
 
 
 def test_results_say_when_the_record_was_too_short(meetings, tmp_path):
