@@ -64,13 +64,13 @@ def _dose_chances(campaign: Immunisation, network: Network, eligible: Floats) ->
         )
     if budget in (0, room):
         return float(budget > 0)
-    by_luck = budget / eligible.sum()
+    at_random = budget / eligible.sum()
     if campaign.strategy == "random":
-        return by_luck
+        return at_random
     if campaign.strategy in ("acquaintance", "random_walk"):
         return _when_named(naming_rates(network), eligible, budget)
     top = _top_of_ranking(ranking_scores(campaign, network), eligible, budget, campaign.missed)
-    return campaign.accuracy * top + (1 - campaign.accuracy) * by_luck
+    return campaign.accuracy * top + (1 - campaign.accuracy) * at_random
 
 
 def _top_of_ranking(scores: Floats, eligible: Floats, budget: int, missed: float) -> Floats:

@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.seeds import run_seeds
-from ..interventions import Immunisation
 from ..models.laws import Floats
 from ..models.model import IMMUNISED
-from ..networks import Network
 from ..scenario import Scenario, initial
 from ..scenario.resolved import Resolved
 from . import scope
@@ -44,27 +42,28 @@ def states_of(scenario: Scenario) -> list[str]:
     return [*scenario.model.compartments, IMMUNISED]
 
 
-def networks_of(scenario: Scenario, seed: int) -> Iterator[Network]:
-    """The scenario's network, or a sample of the networks that its function makes."""
-    nodes = 0
+def sample_of(scenario: Scenario, seed: int) -> list[Resolved]:
+    """The scenario with its network, or with each of a sample of those that its function makes."""
+    sample, nodes = [], 0
     for run_seed in run_seeds(seed, _MOST_NETWORKS).tolist():
-        network = Resolved(scenario, run_seed).network
-        yield network
-        nodes += network.n_nodes
-        if network is scenario.network or nodes >= _POOLED_NODES:
-            return
+        sample.append(run := Resolved(scenario, run_seed))
+        nodes += run.network.n_nodes
+        if run.network is scenario.network or nodes >= _POOLED_NODES:
+            break
+    return sample
 
 
-def population(theory: str, scenario: Scenario, networks: list[Network], seed: int) -> Population:
-    """The degree classes of these networks, as the mean over them."""
+def population(theory: str, sample: list[Resolved], seed: int) -> Population:
+    """The degree classes of the sample's networks, as the mean over them."""
+    scenario, networks = sample[0].scenario, [run.network for run in sample]
     if any(network.n_nodes == 0 for network in networks):
         scope.refuse(theory, "a network with no nodes", "Give it at least one.")
-    later = [campaign for campaign in Resolved(scenario).immunisations if campaign.time > 0]
+    later = [campaign for campaign in sample[0].immunisations if campaign.time > 0]
     degrees = np.unique(np.concatenate([np.unique(network.degrees) for network in networks]))
     heads = np.zeros((len(degrees), len(states_of(scenario)) + len(later)))
-    for network in networks:
-        classes = np.searchsorted(degrees, network.degrees)
-        for column, chances in _node_chances(theory, scenario, network, later, seed):
+    for run in sample:
+        classes = np.searchsorted(degrees, run.network.degrees)
+        for column, chances in _node_chances(theory, run, seed):
             heads[:, column] += np.bincount(classes, chances, len(degrees)) / len(networks)
     start, doses = np.hsplit(heads, [len(states_of(scenario))])
     reached = doses.T / start.sum(axis=1)
@@ -72,14 +71,10 @@ def population(theory: str, scenario: Scenario, networks: list[Network], seed: i
     return Population(degrees.astype(float), start, list(zip(times, reached, strict=True)))
 
 
-def _node_chances(
-    theory: str, scenario: Scenario, network: Network, later: list[Immunisation], seed: int
-) -> Iterator[tuple[int, Floats]]:
+def _node_chances(theory: str, run: Resolved, seed: int) -> Iterator[tuple[int, Floats]]:
     """Each node's chance to start in each state, and then to be reached by each later campaign."""
-    states, model = states_of(scenario), scenario.model
-    starts = initial.starts(scenario.initial, model, network)
-    named = initial.named_nodes(starts)
-    campaigns = Resolved(scenario).immunisations
+    states, starts, network = states_of(run.scenario), run.starts, run.network
+    named, later = initial.named_nodes(starts), [c for c in run.immunisations if c.time > 0]
     # Otherwise a later dose would depend on the state that a node is in by then.
     if later and (len(named) or any(c.strategy not in BY_DEGREE_ALONE for c in later)):
         scope.refuse(
@@ -87,7 +82,7 @@ def _node_chances(
             "a later immunisation together with named first cases, or by more than the degree",
             "Use gn.immunise.random or by_degree, and give initial as a count or a share.",
         )
-    free = unprotected([c for c in campaigns if c.time == 0], network, seed, named)
+    free = unprotected([c for c in run.immunisations if c.time == 0], network, seed, named)
     yield states.index(IMMUNISED), 1 - free
     free[named] = 0
     room, drawn = float(free.sum()), sum(start.drawn for start in starts)
@@ -97,6 +92,6 @@ def _node_chances(
         chances = per_draw * start.drawn
         chances[start.nodes] = 1
         yield states.index(start.compartment), chances
-    yield states.index(model.susceptible), np.maximum(free - per_draw * drawn, 0)
+    yield states.index(run.model.susceptible), np.maximum(free - per_draw * drawn, 0)
     for index, campaign in enumerate(later):
         yield len(states) + index, 1 - unprotected([campaign], network, seed)

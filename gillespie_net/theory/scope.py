@@ -1,7 +1,7 @@
 """What a theory assumes. Each check refuses a part of a scenario, and names what does take it."""
 
 from collections.abc import Mapping
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from .._support.checks import InputError
 from ..clocks import is_per_node
@@ -22,8 +22,8 @@ def refuse(theory: str, fault: str, way_out: str = SIMULATE) -> NoReturn:
     raise InputError(f"gn.theory.{theory} does not take {fault}. {way_out}")
 
 
-def check_basics(theory: str, scenario: Any) -> None:
-    """Refuse what is no scenario, and what no theory takes."""
+def check_basics(theory: str, scenario: Scenario, *, quarantine: bool = False) -> Resolved:
+    """Refuse what is no scenario, what no theory takes, and quarantine unless it is let in."""
     if not isinstance(scenario, Scenario):
         refuse(theory, f"a {type(scenario).__name__}", "Give a gn.Scenario(network, model).")
     if is_per_node(scenario.clock):
@@ -41,24 +41,22 @@ def check_basics(theory: str, scenario: Any) -> None:
                 "gn.theory.well_mixed a compartment for each group. "
                 "Else simulate it with gn.ensemble.",
             )
-
-
-def check_no_quarantine(theory: str, scenario: Scenario) -> None:
-    """Refuse every quarantine policy."""
-    if Resolved(scenario).quarantines:
+    resolved = Resolved(scenario)
+    if resolved.quarantines and not quarantine:
         refuse(
             theory,
             "quarantine",
             "gn.theory.households takes the five household policies, and gn.theory.well_mixed "
             "the model gn.SEIQJRD. Else simulate it with gn.ensemble.",
         )
+    return resolved
 
 
-def check_nothing_later(theory: str, scenario: Scenario) -> None:
+def check_nothing_later(theory: str, resolved: Resolved) -> None:
     """Refuse distancing, and immunisation after the start."""
-    for window in Resolved(scenario).distancings:
+    for window in resolved.distancings:
         refuse(theory, repr(window), _MEAN_FIELD)
-    for campaign in Resolved(scenario).immunisations:
+    for campaign in resolved.immunisations:
         if campaign.time > 0:
             refuse(theory, f"immunisation at time={campaign.time:g}", _MEAN_FIELD)
 

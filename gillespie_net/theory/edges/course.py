@@ -12,10 +12,10 @@ import numpy as np
 from ..._support.checks import InputError
 from ...clocks import Discrete, first_tick, times_of
 from ...models import Fixed
-from ...models.laws import Floats, time_at
+from ...models.laws import Floats, has_atoms, time_at
 from ..solution import steps_by
 from .degrees import Degrees, any_of
-from .edge import Edge, has_atoms
+from .edge import Edge
 
 _MOST_STEPS = 2_000_000
 _MOST_STEPS_WITH_MEMORY = 2**17

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...clocks import SAME_TIME, Discrete
 from ...models import Exponential, Fixed, Law, Model
-from ...models.laws import Floats, time_at
+from ...models.laws import Floats, has_atoms, time_at
 from ...models.structure import recurs
 from ...scenario import Scenario, mappings
 from .. import scope
@@ -179,8 +179,3 @@ def edge_of(theory: str, scenario: Scenario) -> Edge:
             "Give a continuous law such as gn.Gamma, or use gn.Discrete.",
         )
     return Edge(delay, period, dt, latency)
-
-
-def has_atoms(law: Law) -> bool:
-    """Whether the law takes single times with a positive chance."""
-    return isinstance(law, Fixed) or hasattr(getattr(law, "distribution", None), "pmf")

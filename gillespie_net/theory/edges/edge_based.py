@@ -7,13 +7,12 @@ import numpy as np
 
 from ..._support.seeds import Rng, as_seed
 from ...models.laws import Floats
-from ...networks import Network
 from ...networks.network import mixing_of
 from ...scenario import Scenario, initial
 from ...scenario.resolved import Resolved
 from .. import scope
 from ..doses import BY_DEGREE_ALONE
-from ..population import networks_of, population, states_of
+from ..population import population, sample_of, states_of
 from ..roots import largest_fixed_point
 from ..solution import Solution
 from .course import MarkovCourse, SteppedCourse
@@ -27,10 +26,13 @@ class EdgeBased(Solution):
     name = "edge-based"
     note = "Exact for a large configuration network with these degrees."
 
-    def __init__(self, scenario: Scenario, networks: list[Network], seed: int) -> None:
-        self.scenario, self._edge = scenario, edge_of("edge_based", scenario)
-        self._stages = stages_of("edge_based", scenario)
-        people, model = population("edge_based", scenario, networks, seed), scenario.model
+    def __init__(self, sample: list[Resolved], seed: int) -> None:
+        self.scenario = scenario = sample[0].scenario
+        self._edge, self._stages = (
+            edge_of("edge_based", scenario),
+            stages_of("edge_based", scenario),
+        )
+        people, model = population("edge_based", sample, seed), scenario.model
         self._n_nodes = float(people.sizes.sum())
         self._start = dict(zip(states_of(scenario), people.start.T, strict=True))
         cases = np.sum([self._start[name] for name in model.infected], axis=0)
@@ -133,28 +135,24 @@ def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    scope.check_basics("edge_based", scenario)
-    scope.check_no_quarantine("edge_based", scenario)
-    scope.check_nothing_later("edge_based", scenario)
-    for campaign in Resolved(scenario).immunisations:
+    resolved = scope.check_basics("edge_based", scenario)
+    scope.check_nothing_later("edge_based", resolved)
+    for campaign in resolved.immunisations:
         if campaign.strategy not in BY_DEGREE_ALONE:
             scope.refuse(
                 "edge_based",
                 f"{campaign!r}, which depends on more than a node's degree",
                 "Use gn.immunise.random or by_degree. gn.theory.thresholds takes any strategy.",
             )
-    seed = as_seed(rng)
-    networks = list(networks_of(scenario, seed))
-    for network in networks:
-        _check_network(network)
-    solution = EdgeBased(scenario, networks, seed)
-    if len(initial.named_nodes(initial.starts(scenario.initial, scenario.model, networks[0]))):
+    sample = sample_of(scenario, seed := as_seed(rng))
+    for network in (run.network for run in sample):
+        if mixing := mixing_of(network):
+            fitting = "well_mixed" if mixing.kind == "well_mixed" else "degree_block"
+            scope.refuse(
+                "edge_based", f"{network!r}, which has no edges", f"Use gn.theory.{fitting}."
+            )
+        scope.check_plain_edges("edge_based", network)
+    solution = EdgeBased(sample, seed)
+    if len(initial.named_nodes(sample[0].starts)):
         solution.note += " Named starting nodes count by their degree, not by their place in it."
     return solution
-
-
-def _check_network(network: Network) -> None:
-    if mixing := mixing_of(network):
-        fitting = "well_mixed" if mixing.kind == "well_mixed" else "degree_block"
-        scope.refuse("edge_based", f"{network!r}, which has no edges", f"Use gn.theory.{fitting}.")
-    scope.check_plain_edges("edge_based", network)

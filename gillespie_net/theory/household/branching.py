@@ -12,11 +12,11 @@ from ..._support.seeds import Rng, as_seed
 from ...clocks import Discrete, times_of
 from ...models.laws import Floats
 from ...models.model import QUARANTINED
-from ...networks import Network
-from ...scenario import Scenario, initial
+from ...scenario import Scenario
+from ...scenario.resolved import Resolved
 from .. import scope
 from ..edges.edge import stages_of
-from ..population import networks_of
+from ..population import sample_of
 from ..roots import largest_fixed_point
 from ..solution import Solution, steps_by
 from .chain import Chain
@@ -48,12 +48,11 @@ class Households(Solution):
 
     name = "household"
 
-    def __init__(self, scenario: Scenario, networks: list[Network], layer: str) -> None:
-        self.scenario, self._setting = scenario, read_setting(scenario, networks, layer)
+    def __init__(self, sample: list[Resolved], layer: str) -> None:
+        self.scenario, self._setting = sample[0].scenario, read_setting(sample, layer)
         self.type = self._setting.type
         self.note = _NOTES.get(self.type, "Exact for a large population.")
-        starts = [initial.starts(scenario.initial, scenario.model, net) for net in networks]
-        drawn = sum(start.drawn for each in starts for start in each) / len(networks)
+        drawn = sum(start.drawn for run in sample for start in run.starts) / len(sample)
         self._first_cases = drawn / self._setting.n_nodes
 
     @property
@@ -211,5 +210,5 @@ def households(scenario: Scenario, *, layer: str = "household", rng: Rng = 0) ->
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    scope.check_basics("households", scenario)
-    return Households(scenario, list(networks_of(scenario, as_seed(rng))), layer)
+    scope.check_basics("households", scenario, quarantine=True)
+    return Households(sample_of(scenario, as_seed(rng)), layer)

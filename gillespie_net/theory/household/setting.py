@@ -14,7 +14,8 @@ from ...interventions import Quarantine
 from ...models import Fixed
 from ...networks import Network
 from ...networks.network import arcs_of
-from ...scenario import Scenario, initial, mappings
+from ...scenario import Scenario, mappings
+from ...scenario.resolved import Resolved
 from .. import scope
 from ..edges.edge import contact_rate, stages_of
 
@@ -62,8 +63,9 @@ class Setting:
         return self.period if self.type in (0, 4) else min(self.delay, self.period)
 
 
-def read_setting(scenario: Scenario, networks: list[Network], layer: str) -> Setting:
+def read_setting(sample: list[Resolved], layer: str) -> Setting:
     """The setting of a scenario, or an error that says how it departs from the model."""
+    scenario, networks = sample[0].scenario, [run.network for run in sample]
     clock, stages = scenario.clock, stages_of("households", scenario)
     law = stages.period
     if stages.latency is not None:
@@ -79,7 +81,7 @@ def read_setting(scenario: Scenario, networks: list[Network], layer: str) -> Set
             "Give infectious_period=gn.Fixed(t), or steps=. Else simulate it with gn.ensemble.",
         )
     households: Counter[int] = Counter()
-    outside = [_other_layer(scenario, network, layer) for network in networks][-1]
+    outside = [_other_layer(run, layer) for run in sample][-1]
     for network in networks:
         households.update(_household_sizes(network, layer))
     rates = [given[name] if isinstance(given, Mapping) else given for name in (layer, outside)]
@@ -105,7 +107,8 @@ def _refuse(fault: str, way_out: str = scope.SIMULATE) -> NoReturn:
     scope.refuse("households", fault, way_out)
 
 
-def _other_layer(scenario: Scenario, network: Network, layer: str) -> str:
+def _other_layer(run: Resolved, layer: str) -> str:
+    network, first_cases = run.network, run.model.first_cases
     if len(network.layers) != 2 or layer not in network.layers:
         _refuse(
             f"{network!r}, since it needs the layer {layer!r} and one of global edges",
@@ -113,10 +116,7 @@ def _other_layer(scenario: Scenario, network: Network, layer: str) -> str:
             "gn.theory.edge_based takes a graph without layers.",
         )
     scope.check_plain_edges("households", network, layers=True)
-    starts = initial.starts(scenario.initial, scenario.model, network)
-    if any(
-        len(s.nodes) or (s.drawn and s.compartment != scenario.model.first_cases) for s in starts
-    ):
+    if any(len(s.nodes) or (s.drawn and s.compartment != first_cases) for s in run.starts):
         _refuse(
             "starting nodes by name, or in other compartments than the infectious one",
             "Give initial as a count or a share. Else simulate it with gn.ensemble.",

@@ -9,9 +9,8 @@ from ..._support import checks
 from ..._support.checks import InputError
 from ...models.laws import Floats
 from ...models.structure import recurs
-from ...networks import Network
 from ...networks.network import mixing_of
-from ...scenario import Scenario
+from ...scenario.resolved import Resolved
 from .. import scope
 from ..population import population, states_of
 from ..solution import Solution
@@ -24,11 +23,11 @@ _TIMES_AT_ONCE = 2_000
 class MeanField(Solution):
     """The solution of a Markov model's equations, in a population without fixed neighbours."""
 
-    def __init__(self, theory: str, scenario: Scenario, networks: list[Network], seed: int) -> None:
-        scope.check_no_quarantine(theory, scenario)
-        self.scenario = scenario
-        self._people = people = population(theory, scenario, networks, seed)
-        mixing = mixing_of(networks[0])
+    def __init__(self, theory: str, sample: list[Resolved], seed: int) -> None:
+        self.scenario = scenario = sample[0].scenario
+        self._distancings = sample[0].distancings
+        self._people = people = population(theory, sample, seed)
+        mixing = mixing_of(sample[0].network)
         if mixing is not None and mixing.activity is None:
             self._contacts = Contacts(np.ones(len(people.degrees)), mixing.scale)
             if len(people.degrees) > 1:

@@ -13,7 +13,7 @@ from ...networks.network import mixing_of
 from ...results.result import count_columns
 from ...scenario import Scenario
 from .. import scope
-from ..population import networks_of
+from ..population import sample_of
 from .base import MeanField
 
 if TYPE_CHECKING:
@@ -76,11 +76,10 @@ def degree_block(scenario: Scenario, *, rng: Rng = 0) -> DegreeBlock:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
     scope.check_basics("degree_block", scenario)
-    seed = as_seed(rng)
-    networks = list(networks_of(scenario, seed))
-    for network in networks:
-        scope.check_plain_edges("degree_block", network)
-    solution = DegreeBlock("degree_block", scenario, networks, seed)
-    if mixing_of(networks[0]) is None:
+    sample = sample_of(scenario, seed := as_seed(rng))
+    for run in sample:
+        scope.check_plain_edges("degree_block", run.network)
+    solution = DegreeBlock("degree_block", sample, seed)
+    if mixing_of(sample[0].network) is None:
         solution.note = _ON_FIXED_GRAPH
     return solution

@@ -14,9 +14,8 @@ from ...models.laws import Floats
 from ...networks.network import mixing_of
 from ...results.result import count_columns
 from ...scenario import Scenario
-from ...scenario.resolved import Resolved
 from .. import scope
-from ..population import networks_of
+from ..population import sample_of
 from .base import MeanField
 from .classic import SmallOutbreak
 
@@ -97,7 +96,7 @@ class WellMixed(MeanField):
         A = 1/(μ(R0 − 1)) is the mean age at infection, and G = 1/(μ + γ) + 1/(μ + σ).
         """
         model, flows = self.scenario.model, self._flows
-        if not (isinstance(model, SIR | SEIR) and model.mu and self.r0 > 1) or self._has_distancing:
+        if not (isinstance(model, SIR | SEIR) and model.mu and self.r0 > 1) or self._distancings:
             raise InputError(
                 "2π√(AG) is for SIR or SEIR with turnover (mu=), R0 above 1 and no distancing, "
                 f"and this scenario has {model!r}. Use .period, from the eigenvalues."
@@ -111,7 +110,7 @@ class WellMixed(MeanField):
         """The tanh and sech² approximation of SIR, which is good while R0 is near 1."""
         model, (s0, i0, *_) = self.scenario.model, self._start()[0]
         plain = isinstance(model, SIR) and not (model.mu or self._people.doses)
-        if not (plain and s0 * i0 > 0 and 0 < self.r0 < math.inf) or self._has_distancing:
+        if not (plain and s0 * i0 > 0 and 0 < self.r0 < math.inf) or self._distancings:
             raise InputError(
                 "The tanh solution is for SIR with first cases, susceptibles and rates above 0, "
                 "and without turnover, distancing or later immunisation. Use .counts(times)."
@@ -124,10 +123,6 @@ class WellMixed(MeanField):
             pace=float(alpha * gamma / 2),
             phase=math.asinh(excess / math.sqrt(seeding)),  # atanh(excess / alpha), with its digits
         )
-
-    @property
-    def _has_distancing(self) -> bool:
-        return bool(Resolved(self.scenario).distancings)
 
     def _fixed_point(self, kind: str, shares: Floats) -> FixedPoint:
         sources = self._lasting_sources() * self._contacts.scale * self._people.sizes[0]
@@ -157,8 +152,8 @@ def well_mixed(scenario: Scenario, *, rng: Rng = 0) -> WellMixed:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
     scope.check_basics("well_mixed", scenario)
-    seed, networks = as_seed(rng), []
-    for network in networks_of(scenario, seed):
+    sample = sample_of(scenario, seed := as_seed(rng))
+    for network in (run.network for run in sample):
         if not (mixing := mixing_of(network)) or mixing.kind != "well_mixed":
             scope.refuse(
                 "well_mixed",
@@ -167,5 +162,4 @@ def well_mixed(scenario: Scenario, *, rng: Rng = 0) -> WellMixed:
                 "annealed population, or scenario.replace(network=gn.networks.well_mixed(n)) with "
                 "beta as a case's whole rate of contacts.",
             )
-        networks.append(network)
-    return WellMixed("well_mixed", scenario, networks, seed)
+    return WellMixed("well_mixed", sample, seed)

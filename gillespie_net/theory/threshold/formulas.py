@@ -111,9 +111,7 @@ def network_and_campaigns(
     """The network of a scenario, function or graph, and the immunisation that comes with it."""
     if not isinstance(subject, Scenario):
         subject = Scenario(subject, SIR(beta=1, gamma=1), initial=0)
-    scope.check_basics(theory, subject)
-    scope.check_no_quarantine(theory, subject)
-    scope.check_nothing_later(theory, subject)
+    scope.check_nothing_later(theory, scope.check_basics(theory, subject))
     scope.single_transmission(theory, subject)
     if isinstance(subject.initial, Mapping) and set(subject.initial) - set(subject.model.infected):
         scope.refuse(
