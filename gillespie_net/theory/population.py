@@ -42,11 +42,12 @@ def states_of(scenario: Scenario) -> list[str]:
     return [*scenario.model.compartments, IMMUNISED]
 
 
-def sample_of(scenario: Scenario, seed: int) -> list[Resolved]:
+def sample_of(theory: str, scenario: Scenario, seed: int) -> list[Resolved]:
     """The scenario with its network, or with each of a sample of those that its function makes."""
     sample, nodes = [], 0
     for run_seed in run_seeds(seed, _MOST_NETWORKS).tolist():
         sample.append(run := Resolved(scenario, run_seed))
+        scope.check_static(theory, run.network)
         nodes += run.network.n_nodes
         if run.network is scenario.network or nodes >= _POOLED_NODES:
             break
@@ -56,8 +57,6 @@ def sample_of(scenario: Scenario, seed: int) -> list[Resolved]:
 def population(theory: str, sample: list[Resolved], seed: int) -> Population:
     """The degree classes of the sample's networks, as the mean over them."""
     scenario, networks = sample[0].scenario, [run.network for run in sample]
-    if any(network.n_nodes == 0 for network in networks):
-        scope.refuse(theory, "a network with no nodes", "Give it at least one.")
     later = [campaign for campaign in sample[0].immunisations if campaign.time > 0]
     degrees = np.unique(np.concatenate([np.unique(network.degrees) for network in networks]))
     heads = np.zeros((len(degrees), len(states_of(scenario)) + len(later)))

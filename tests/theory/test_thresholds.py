@@ -115,12 +115,13 @@ def test_populations_without_edges_have_no_transmissibility():
     assert math.isnan(found["percolation"])
 
 
-def test_layers_count_alike_and_weights_need_leave():
+def test_layers_count_alike_and_weights_can_be_ignored():
     town = gn.networks.households(4000, size=4, mean_degree=0, rng=1)
     assert theory.thresholds(town)["spectral"] == pytest.approx(1 / 3)
     weighted = gn.Network.from_edges(HUBS.edges, weights=np.full(HUBS.n_edges, 2))
-    with pytest.raises(gn.InputError, match="ignore_weights"):
-        theory.thresholds(weighted)
+    assert theory.thresholds(weighted).beta == pytest.approx(
+        {name: beta / 2 for name, beta in theory.thresholds(HUBS).beta.items()}
+    )
     assert theory.thresholds(weighted, ignore_weights=True) == theory.thresholds(HUBS)
 
 

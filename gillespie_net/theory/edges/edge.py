@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...clocks import SAME_TIME, Discrete
+from ...clocks import SAME_TIME
 from ...models import Exponential, Fixed, Law, Model
 from ...models.laws import Floats, has_atoms, time_at
 from ...models.structure import recurs
+from ...networks import Network
 from ...scenario import Scenario, mappings
 from .. import scope
 
@@ -66,8 +67,41 @@ class Edge:
         if self.dt and not isinstance(self.period, Fixed) and horizon < _MOST_LENGTHS * self.dt:
             ages = self.dt * np.arange(horizon / self.dt + 2)
             return self._contact_by(ages + self.dt), -np.diff(self.still_infectious(ages), append=0)
-        lengths, shares = mappings.lengths_of(self.period, self.dt)
+        lengths, shares = self._lengths
         return self._contact_by(lengths), shares
+
+    def transmissibilities(self, factors: Floats) -> Floats:
+        """The same for edges on which the hazard of contacts is multiplied by these factors."""
+        from scipy.interpolate import CubicSpline
+
+        delay, period = self.delay, self.period
+        if period == Exponential(0):
+            return (factors > 0).astype(float)
+        if isinstance(delay, Exponential) and isinstance(period, Exponential):
+            rates = delay.rate * factors
+            if self.dt is None:
+                return rates / (rates + period.rate)
+            return np.expm1(-rates * self.dt) / np.expm1(-(rates + period.rate) * self.dt)
+        lengths, shares = self._lengths
+        hazards, (distinct, which) = (
+            self._hazard_by(lengths),
+            np.unique(factors, return_inverse=True),
+        )
+
+        def exact(some: Floats) -> Floats:
+            return np.array([shares @ -np.expm1(-factor * hazards) for factor in some])
+
+        # Real weights can all differ. The chance is smooth in their logarithm.
+        logs, chances = np.log(distinct[distinct > 0]), np.zeros(len(distinct))
+        knots = 8 + int(64 * np.ptp(logs)) if len(logs) else 0
+        if len(logs) > knots and len(lengths) > 1:
+            grid = np.linspace(logs[0], logs[-1] + 1e-6, knots)
+            chances[distinct > 0] = CubicSpline(grid, exact(np.exp(grid)))(logs)
+        elif len(lengths) > 1:
+            chances[distinct > 0] = exact(distinct[distinct > 0])
+        else:
+            chances = -np.expm1(-distinct * hazards)
+        return np.clip(chances, 0, 1)[which]
 
     def still_infectious(self, ages: Floats) -> Floats:
         """The chance that a case is infectious at these ages, which are whole steps if any."""
@@ -99,6 +133,18 @@ class Edge:
         lengths = np.diff(self.onset_by(times), prepend=0)
         return np.maximum(fftconvolve(lengths, by_age)[: len(by_age)], 0)
 
+    @cached_property
+    def _lengths(self) -> tuple[Floats, Floats]:
+        return mappings.lengths_of(self.period, self.dt)
+
+    def _hazard_by(self, ages: Floats) -> Floats:
+        """The cumulative hazard of contacts. Where one is certain, it is just very large."""
+        if isinstance(self.delay, Exponential):
+            return self.delay.rate * ages
+        with np.errstate(divide="ignore"):
+            hazards = -np.log(self.delay.survival(ages * (1 + SAME_TIME)))
+        return np.where(ages > 0, np.minimum(hazards, 1e150), 0.0)
+
     def _contact_by(self, ages: Floats) -> Floats:
         if isinstance(self.delay, Exponential):
             return -np.expm1(-self.delay.rate * ages)
@@ -123,10 +169,10 @@ class Stages(NamedTuple):
     outcomes: Mapping[str, float]
 
 
-def stages_of(theory: str, scenario: Scenario) -> Stages:
-    """The stages of the scenario's model under its clock."""
+def stages_of(theory: str, scenario: Scenario, network: Network | None = None) -> Stages:
+    """The stages of the scenario's model. They may differ by node only if `network` is given."""
     model = scenario.model
-    exits = mappings.exits(model, scenario.clock)
+    exits = mappings.exits(model, scenario.clock, network)
     entered, infectious = model.infections[0].new, next(iter(model.infectious))
     stages, onset = {entered, infectious}, exits.get(entered) if entered != infectious else None
     if recurs(model):
@@ -144,38 +190,54 @@ def stages_of(theory: str, scenario: Scenario) -> Stages:
         return Stages(entered, infectious, onset[0].law if onset else None, period, outcomes)
     way_out = (
         "gn.theory.degree_block takes any model with exponential waits, and is exact on an "
-        "annealed population. Else simulate it with gn.ensemble."
+        "annealed population. So does gn.theory.individual, on any graph. "
+        "Else simulate it with gn.ensemble."
     )
     if theory == "critical_fraction":
         way_out = "Give threshold='degree-block' or 'spectral', which are for beta/gamma."
     scope.refuse(theory, f"{model!r}, which has {fault}", way_out)
 
 
-def contact_rate(scenario: Scenario, given: float) -> float:
+def contact_rate(scenario: Scenario, given: Any) -> float:
     """The rate on an edge whose `beta` or `p` is `given`, under the scenario's clock."""
     model = scenario.model
-    return float(mappings.contact_rates(model, scenario.clock, given, _factor(model)))
+    return float(mappings.contact_rates(model, scenario.clock, given, stage_factor(model)))
 
 
-def _factor(model: Model) -> float:
-    (infectiousness,) = model.infectious.values()
-    return infectiousness * model.infections[0].susceptibility
+def stage_factor(model: Model) -> float:
+    """The factor that the infectious compartment and the infection put on every contact."""
+    return max(model.infectious.values()) * model.infections[0].susceptibility
+
+
+def unit_edge(scenario: Scenario, period: Law, latency: Law | None = None) -> Edge:
+    """The edge whose hazard of contacts is multiplied by a rate or, with a delay, by a weight."""
+    model, dt = scenario.model, getattr(scenario.clock, "dt", None)
+    has_rate = mappings.constant_transmission(model) is not None
+    delay = Exponential(1) if has_rate else model.transmission_delay or Exponential(1)
+    return Edge(delay, period, dt, latency)
+
+
+def check_delay(theory: str, edge: Edge) -> None:
+    """Refuse contacts at single times, which the equations in continuous time cannot follow."""
+    if edge.dt is None and has_atoms(edge.delay):
+        scope.refuse(
+            theory,
+            f"transmission_delay={edge.delay!r} in continuous time",
+            "Give a continuous law such as gn.Gamma, or use gn.Discrete.",
+        )
 
 
 def edge_of(theory: str, scenario: Scenario) -> Edge:
     """The edge of a scenario in which all edges are alike."""
-    model, clock = scenario.model, scenario.clock
     _, _, latency, period, _ = stages_of(theory, scenario)
-    dt = clock.dt if isinstance(clock, Discrete) else None
-    given, delay = scope.single_transmission(theory, scenario), model.transmission_delay
-    if given is not None or delay is None:
-        return Edge(Exponential(contact_rate(scenario, given or 0.0)), period, dt, latency)
-    if _factor(model) != 1:
-        scope.refuse(theory, f"factors on transmission_delay={delay!r}")
-    if dt is None and has_atoms(delay):
+    edge, given = unit_edge(scenario, period, latency), scope.single_transmission(theory, scenario)
+    check_delay(theory, edge)
+    if given is not None:
+        return replace(edge, delay=Exponential(contact_rate(scenario, given)))
+    if stage_factor(scenario.model) != 1:
         scope.refuse(
             theory,
-            f"transmission_delay={delay!r} in continuous time",
-            "Give a continuous law such as gn.Gamma, or use gn.Discrete.",
+            f"factors on transmission_delay={edge.delay!r}",
+            "gn.theory.message_passing takes them. Else simulate it with gn.ensemble.",
         )
-    return Edge(delay, period, dt, latency)
+    return edge

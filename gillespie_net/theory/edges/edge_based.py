@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._support.seeds import Rng, as_seed
 from ...models.laws import Floats
-from ...networks.network import mixing_of
 from ...scenario import Scenario, initial
 from ...scenario.resolved import Resolved
 from .. import scope
@@ -135,22 +134,16 @@ def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    resolved = scope.check_basics("edge_based", scenario)
-    scope.check_nothing_later("edge_based", resolved)
-    for campaign in resolved.immunisations:
+    for campaign in scope.check("edge_based", scenario).immunisations:
         if campaign.strategy not in BY_DEGREE_ALONE:
             scope.refuse(
                 "edge_based",
                 f"{campaign!r}, which depends on more than a node's degree",
                 "Use gn.immunise.random or by_degree. gn.theory.thresholds takes any strategy.",
             )
-    sample = sample_of(scenario, seed := as_seed(rng))
+    sample = sample_of("edge_based", scenario, seed := as_seed(rng))
     for network in (run.network for run in sample):
-        if mixing := mixing_of(network):
-            fitting = "well_mixed" if mixing.kind == "well_mixed" else "degree_block"
-            scope.refuse(
-                "edge_based", f"{network!r}, which has no edges", f"Use gn.theory.{fitting}."
-            )
+        scope.check_fixed_edges("edge_based", network)
         scope.check_plain_edges("edge_based", network)
     solution = EdgeBased(sample, seed)
     if len(initial.named_nodes(sample[0].starts)):

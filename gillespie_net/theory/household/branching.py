@@ -210,5 +210,5 @@ def households(scenario: Scenario, *, layer: str = "household", rng: Rng = 0) ->
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    scope.check_basics("households", scenario, quarantine=True)
-    return Households(sample_of(scenario, as_seed(rng)), layer)
+    scope.check("households", scenario, [scope.QUARANTINE])
+    return Households(sample_of("households", scenario, as_seed(rng)), layer)

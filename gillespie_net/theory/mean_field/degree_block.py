@@ -75,8 +75,8 @@ def degree_block(scenario: Scenario, *, rng: Rng = 0) -> DegreeBlock:
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    scope.check_basics("degree_block", scenario)
-    sample = sample_of(scenario, seed := as_seed(rng))
+    scope.check("degree_block", scenario, scope.CHANGES)
+    sample = sample_of("degree_block", scenario, seed := as_seed(rng))
     for run in sample:
         scope.check_plain_edges("degree_block", run.network)
     solution = DegreeBlock("degree_block", sample, seed)

@@ -151,8 +151,8 @@ def well_mixed(scenario: Scenario, *, rng: Rng = 0) -> WellMixed:
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    scope.check_basics("well_mixed", scenario)
-    sample = sample_of(scenario, seed := as_seed(rng))
+    scope.check("well_mixed", scenario, scope.CHANGES)
+    sample = sample_of("well_mixed", scenario, seed := as_seed(rng))
     for network in (run.network for run in sample):
         if not (mixing := mixing_of(network)) or mixing.kind != "well_mixed":
             scope.refuse(

@@ -1,7 +1,7 @@
-"""The four epidemic thresholds of a network."""
+"""The epidemic thresholds of a network or a scenario."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,19 @@ import numpy as np
 from ..._support import checks
 from ..._support.checks import InputError
 from ..._support.seeds import Rng, as_seed
+from ...clocks import Discrete
 from ...interventions import Immunisation
-from ...models import SIR
-from ...models.laws import Floats
-from ...networks import Network
-from ...networks.network import arcs_of, mixing_of
+from ...models import SIR, Exponential, Schedule
+from ...models.structure import rates_of
+from ...networks import NetworkLike, TemporalNetwork
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved
 from .. import doses, scope
+from ..arcs import ArcFactors
+from .disease import Disease
+from .static import StaticThresholds, Threshold
+
+Subject = Scenario | NetworkLike | Callable[..., NetworkLike]
 
 RATIO, TRANSMISSIBILITY = "beta/gamma", "transmissibility"
 QUANTITIES = {
@@ -25,34 +30,79 @@ QUANTITIES = {
     "percolation": TRANSMISSIBILITY,
     "non-backtracking": TRANSMISSIBILITY,
 }
+PROPAGATOR = "propagator"
 _VALIDITY = {
     "degree-block": "exact for a large annealed population",
     "spectral": "a lower bound on this graph",
     "percolation": "exact for a large configuration network",
     "non-backtracking": "a lower bound on this graph, tight if it is tree-like",
+    PROPAGATOR: "a lower bound on these contacts, repeated for ever, at this gamma",
+}
+_OTHER_STARTS = "nodes that start in other compartments than the infected ones"
+_CO_INFECTION = "co-infection"
+_WAYS_OUT = {
+    _OTHER_STARTS: "Describe those who are immune with gn.immunise.",
+    scope.NODE_COURSES: "It takes recovery= on an exponential infectious period, in continuous "
+    "time and on a static network.",
+    _CO_INFECTION: "Give a scenario for each disease by itself.",
 }
 
 
+class _NotInTime(InputError, KeyError):
+    """A threshold of static networks was asked of a temporal one."""
+
+    __str__ = InputError.__str__
+
+
 class Thresholds(Mapping[str, float]):
-    """The four thresholds by name. Printed, it says which quantity each is for.
+    """The thresholds by name. Printed, it says which quantity each is for.
 
     `"degree-block"` and `"spectral"` are for β/γ. `"percolation"` and `"non-backtracking"` are for
-    the transmissibility T, the chance that a case ever transmits along an edge. Infinity, or a T
-    above 1, means that no disease takes off. A population without fixed edges has no T: nan.
+    the transmissibility T, the chance that a case ever transmits along an edge of weight 1.
+    Infinity, or a T above 1, means that no disease takes off. A population without fixed edges has
+    no T: nan. A temporal network has only `"propagator"`, for β/γ. Of any other, that name gives
+    the spectral threshold.
+
+    Attributes:
+        beta: Each threshold as the largest `beta` of any layer, or in a per-step model as `p`.
+        beta_over_gamma: That times the mean infectious period. Both are nan for a model with a
+            `transmission_delay`, or with no single infectious period.
+        left_out: For each threshold, the parts of the scenario that it does not account for.
     """
 
-    def __init__(self, values: Mapping[str, float]) -> None:
-        self._values = {name: float(values[name]) for name in QUANTITIES}
+    def __init__(
+        self,
+        values: Mapping[str, float],
+        *,
+        beta: Mapping[str, float] | None = None,
+        beta_over_gamma: Mapping[str, float] | None = None,
+        left_out: Mapping[str, Iterable[str]] | None = None,
+    ) -> None:
+        names = [PROPAGATOR] if PROPAGATOR in list(values) else list(QUANTITIES)
+        self._values = {name: float(values[name]) for name in names}
+        self.beta = {name: float((beta or {}).get(name, math.nan)) for name in names}
+        self.beta_over_gamma = {n: float((beta_over_gamma or {}).get(n, math.nan)) for n in names}
+        self.left_out = {name: tuple((left_out or {}).get(name, ())) for name in names}
 
     @property
     def quantities(self) -> dict[str, str]:
         """For each threshold, `"beta/gamma"` or `"transmissibility"`."""
-        return dict(QUANTITIES)
+        return {name: QUANTITIES.get(name, RATIO) for name in self}
 
     def __getitem__(self, name: str) -> float:
-        if name not in self._values:
-            raise KeyError(str(checks.unknown("threshold", name, self._values)))
-        return self._values[name]
+        if name in self._values:
+            return self._values[name]
+        if name == PROPAGATOR:
+            return self._values["spectral"]
+        if name in QUANTITIES:
+            raise _NotInTime(
+                f"The {name} threshold is for a static network. Ask for 'propagator', or give "
+                "network.aggregate(), which loses the order of contacts."
+            )
+        raise KeyError(str(checks.unknown("threshold", name, self._values)))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -61,117 +111,141 @@ class Thresholds(Mapping[str, float]):
         return len(self._values)
 
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{name:<17} {QUANTITIES[name]:>16} = {value:<11.6g} {self._remark(name)}"
-            for name, value in self.items()
-        )
+        lines = []
+        for name, quantity in self.quantities.items():
+            line, ratio = (
+                f"{name:<17} {quantity:>16} = {self[name]:<11.6g}",
+                self.beta_over_gamma[name],
+            )
+            also = f"beta/gamma = {ratio:.6g}; " * (quantity != RATIO and 0 < ratio < math.inf)
+            lines.append(f"{line} {also}{self._remark(name)}")
+        return "\n".join(lines)
 
     def _remark(self, name: str) -> str:
+        if self.left_out[name]:
+            return f"leaves out {'; '.join(self.left_out[name])}"
         if math.isnan(self[name]):
             return "not known for this population"
-        if math.isinf(self[name]) or (QUANTITIES[name] == TRANSMISSIBILITY and self[name] > 1):
+        if math.isinf(self[name]) or (self.quantities[name] == TRANSMISSIBILITY and self[name] > 1):
             return "out of reach: no outbreak takes off"
         return _VALIDITY[name]
 
 
 def thresholds(
-    network: Any,
+    network: Subject,
     *,
     immunisation: Immunisation | Iterable[Immunisation] = (),
     ignore_weights: bool = False,
+    partial: bool = False,
     rng: Rng = 0,
 ) -> Thresholds:
-    """The four thresholds above which an outbreak can take off on a network.
+    """The thresholds above which an outbreak can take off on a network.
 
-    Direction is followed, and the edges of all layers count alike.
+    They follow weights, direction, the layers' shares of `beta` and the factors by node.
 
     Args:
-        network: A network, a function of `rng` that makes one, or a `Scenario`, whose network
-            and immunisation are then used. Its disease and first cases play no part.
+        network: A network, a function of `rng` that makes one, or a `Scenario`. A scenario brings
+            its immunisation, factors, laws and clock; the size of its `beta` and its first cases
+            play no part. A network alone is taken with SIR at γ = 1, in continuous time.
         immunisation: Campaigns before the outbreak. The two thresholds that rest on degrees use
-            each node's chance of a dose. The two eigenvalues are those of the graph that is left
+            each node's chance of a dose. The eigenvalues are those of the graph that is left
             after one draw.
-        ignore_weights: Take a weighted network as if all weights were 1. Without this it is
-            refused, since its edges have no common transmissibility.
+        ignore_weights: Take a weighted network as if all weights were 1.
+        partial: Leave out what no threshold takes, such as quarantine, and list it in `left_out`.
+            Without this, such a scenario is refused.
         rng: Draws the immunised nodes, and the network if a function is given.
 
     Returns:
         A mapping to floats: `"degree-block"` and `"spectral"` for β/γ, and `"percolation"` and
-        `"non-backtracking"` for the transmissibility.
+        `"non-backtracking"` for the transmissibility. A temporal network has `"propagator"`.
     """
-    seed = as_seed(rng)
-    graph, campaigns = network_and_campaigns("thresholds", network, seed, ignore_weights)
-    campaigns += as_campaigns(immunisation)
-    return Thresholds({name: threshold(name, graph, campaigns, seed) for name in QUANTITIES})
+    resolved = resolve(network, as_seed(rng))
+    disease, ignore_weights = Disease(resolved), checks.flag("ignore_weights", ignore_weights)
+    missed = left_out("thresholds", resolved, disease, partial=checks.flag("partial", partial))
+    missed += ["the weights"] * (ignore_weights and resolved.network.weighted)
+    campaigns = first_doses(resolved) + as_campaigns(immunisation)
+    if isinstance(resolved.network, TemporalNetwork):
+        found = {PROPAGATOR: _propagator(resolved, disease, campaigns, ignore_weights)}
+    else:
+        static = StaticThresholds(resolved, disease, ignore_weights)
+        found = {name: static.find(name, campaigns) for name in QUANTITIES}
+    beta = {name: x.beta if disease.has_beta else math.nan for name, x in found.items()}
+    return Thresholds(
+        {name: x.value for name, x in found.items()},
+        beta=beta,
+        beta_over_gamma={name: x * disease.mean_period for name, x in beta.items()},
+        left_out={name: missed + _beyond(name, resolved, disease) for name in found},
+    )
 
 
-def network_and_campaigns(
-    theory: str, subject: Any, seed: int, ignore_weights: bool
-) -> tuple[Network, list[Immunisation]]:
-    """The network of a scenario, function or graph, and the immunisation that comes with it."""
+def resolve(subject: Subject, seed: int) -> Resolved:
+    """A scenario, or the one that stands for a bare network."""
     if not isinstance(subject, Scenario):
         subject = Scenario(subject, SIR(beta=1, gamma=1), initial=0)
-    scope.check_nothing_later(theory, scope.check_basics(theory, subject))
-    scope.single_transmission(theory, subject)
-    if isinstance(subject.initial, Mapping) and set(subject.initial) - set(subject.model.infected):
-        scope.refuse(
-            theory,
-            "nodes that start in other compartments than the infected ones",
-            "Describe those who are immune with gn.immunise.",
-        )
-    network = Resolved(subject, seed).network
-    if not checks.flag("ignore_weights", ignore_weights) and network.weighted:
-        scope.refuse(
-            theory,
-            "a network with weights",
-            "Give ignore_weights=True for the bare graph, or use gn.estimate_threshold.",
-        )
-    return network, Resolved(subject).immunisations
+    return Resolved(subject, seed)
 
 
-def threshold(name: str, network: Network, campaigns: list[Immunisation], seed: int) -> float:
-    """One of the four."""
-    if mixing := mixing_of(network):
-        if QUANTITIES[name] == TRANSMISSIBILITY:
-            return math.nan
-        _, activity, scale = mixing
-        left = doses.unprotected(campaigns, network, seed)
-        return _ratio(1.0, scale * (left.sum() if activity is None else left @ activity**2))
-    if network.n_edges == 0:
-        return math.inf
-    if name in ("degree-block", "percolation"):
-        paths = _paths_through(network, backtracking=name == "degree-block")
-        return _ratio(network.degrees.sum(), doses.unprotected(campaigns, network, seed) @ paths)
-
-    from . import spectra
-
-    keep = doses.draw_unprotected(campaigns, network, np.random.default_rng(seed))
-    radius = spectra.adjacency_radius if name == "spectral" else spectra.non_backtracking_radius
-    return _ratio(1.0, radius(spectra.induced(_matrix(network), keep), directed=network.directed))
+def first_doses(resolved: Resolved) -> list[Immunisation]:
+    return [campaign for campaign in resolved.immunisations if campaign.time == 0]
 
 
-def _paths_through(network: Network, *, backtracking: bool) -> Floats:
-    """For each node, the pairs of an arc in and an arc out: k², or k(k − 1) without returns."""
-    out = network.degrees.astype(float)
-    if not network.directed:
-        return out * (out if backtracking else out - 1)
-    graph = _matrix(network)
-    return graph.sum(axis=0) * out - (0 if backtracking else graph.minimum(graph.T).sum(axis=1))
+def left_out(theory: str, resolved: Resolved, disease: Disease, *, partial: bool) -> list[str]:
+    """What no threshold takes of a scenario. Unless `partial`, what would move them is refused."""
+    model, starts = resolved.model, resolved.scenario.initial
+    found = [
+        f for f in scope.features_of(resolved) if f not in (scope.NODE_FACTORS, scope.NODE_COURSES)
+    ]
+    in_time = isinstance(resolved.network, TemporalNetwork) and disease.recovery is not None
+    found += [scope.NODE_COURSES] * in_time + disease.left_out
+    found += [_OTHER_STARTS] * (
+        isinstance(starts, Mapping) and not set(starts) <= set(model.infected)
+    )
+    found += [_CO_INFECTION] * any(step.old in model.infectious for step in model.infections)
+    # The stages of a model, and functions that control them, leave the network's own values true.
+    tolerated = set(disease.left_out) - {scope.NODE_COURSES}
+    betas = model.beta.values() if isinstance(model.beta, Mapping) else [model.beta]
+    if not any(map(callable, betas)) and not any(isinstance(x, Schedule) for x in rates_of(model)):
+        tolerated.add(scope.SCHEDULES)
+    for feature in found:
+        if not (partial or feature in tolerated):
+            without = "partial=True leaves it out. " * (theory == "thresholds")
+            way_out = f"{_WAYS_OUT.get(feature, '')} {without}gn.estimate_threshold simulates it."
+            scope.refuse(theory, feature, way_out.lstrip())
+    return found
 
 
-def _matrix(network: Network) -> Any:
-    """The number of edges from each node to each other."""
-    from scipy.sparse import csr_array
+def _beyond(name: str, resolved: Resolved, disease: Disease) -> list[str]:
+    """What this one threshold leaves out, beside what they all do."""
+    if QUANTITIES.get(name) == TRANSMISSIBILITY:
+        return ["reinfection"] * disease.recurs
+    model, edge, in_time = resolved.model, disease.edge, name == PROPAGATOR
+    parts = {
+        "the clock's steps": isinstance(resolved.clock, Discrete),
+        "the transmission delay": not isinstance(edge.delay, Exponential),
+        "the law of the infectious period": in_time and not isinstance(edge.period, Exponential),
+        "the latent period": in_time and model.infections[0].new not in model.infectious,
+        "the end of the record": in_time and _ends(resolved.network),
+    }
+    return [part for part, applies in parts.items() if applies]
 
-    arcs, n = arcs_of(network), network.n_nodes
-    offsets = arcs.offsets.astype(np.int32 if len(arcs.targets) < 2**31 else np.int64)
-    graph = csr_array((np.ones(len(arcs.targets)), arcs.targets.copy(), offsets), shape=(n, n))
-    graph.sum_duplicates()
-    return graph
+
+def _ends(network: Any) -> bool:
+    return not network.period and network.span > 0
 
 
-def _ratio(top: Any, bottom: Any) -> float:
-    return math.inf if bottom <= 0 else float(top / bottom)
+def _propagator(
+    resolved: Resolved, disease: Disease, campaigns: list[Immunisation], ignore_weights: bool
+) -> Threshold:
+    from .propagator import propagator_threshold
+
+    if math.isnan(disease.mean_period):
+        return Threshold(math.nan, math.nan)
+    left = doses.draw_unprotected(campaigns, resolved.network, np.random.default_rng(resolved.seed))
+    by_layer, gamma = ArcFactors(resolved).by_layer, 1 / disease.mean_period
+    beta = propagator_threshold(resolved, by_layer, left, gamma, weights=not ignore_weights)
+    return Threshold(
+        beta * disease.mean_period, beta / disease.factor if disease.factor else math.inf
+    )
 
 
 def as_campaigns(given: Any) -> list[Immunisation]:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array, eye_array
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs, splu
 
@@ -14,17 +15,21 @@ _MOST_ITERATIONS = 20_000
 _MOST_PEELINGS = 1_000
 _DENSE_SIZE = 200
 _MOST_FACTORISED = 20_000
+_LARGE = 1_000_000
+
+Indices = NDArray[np.integer]
 
 
 def adjacency_radius(graph: csr_array, *, directed: bool) -> float:
-    """The top eigenvalue of `graph`, whose entries count the edges from row to column."""
+    """The top eigenvalue of `graph`, whose entries are the weights from row to column."""
     if directed:
         graph = _on_cycles(graph)
     if graph.nnz == 0:
         return 0.0
     if directed and not _is_symmetric(graph):
         return _perron_root(graph, lambda: graph)
-    return _largest_root(graph, np.zeros(graph.shape[0]))
+    scale = graph.data.max()
+    return scale * _largest_root(graph / scale if scale != 1 else graph, np.zeros(graph.shape[0]))
 
 
 def non_backtracking_radius(graph: csr_array, *, directed: bool) -> float:
@@ -45,6 +50,32 @@ def non_backtracking_radius(graph: csr_array, *, directed: bool) -> float:
         keep = cycles[component] >= 2
     # The Ihara–Bass identity brings the matrix down from arcs to nodes.
     return _largest_root(induced(graph, keep), degrees[keep] - 1)
+
+
+def weighted_non_backtracking(
+    tails: Indices, heads: Indices, reverse: Indices, n: int
+) -> Callable[[Floats], float]:
+    """The function from a chance for each arc to the top eigenvalue of the matrix with them.
+
+    `reverse` is the arc that leads back, or −1. Each search starts from the last one's vector.
+    """
+    size, paired = len(tails), reverse >= 0
+    each, guess = np.arange(size), np.ones(size)
+
+    def radius(chances: Floats) -> float:
+        def onward(x: Floats) -> Floats:
+            sent = chances * x.ravel()
+            return np.bincount(tails, sent, n)[heads] - sent[reverse] * paired
+
+        def written_out() -> csr_array:
+            leaving = csr_array((chances, (tails, each)), shape=(n, size))
+            back = (chances[reverse[paired]], (each[paired], reverse[paired]))
+            return leaving[heads] - csr_array(back, shape=(size, size))
+
+        matrix = LinearOperator((size, size), matvec=onward, dtype=float)
+        return _perron_root(matrix, written_out, guess)
+
+    return radius
 
 
 def induced(graph: csr_array, keep: np.ndarray) -> csr_array:
@@ -146,7 +177,12 @@ def _non_backtracking(graph: csr_array) -> tuple[LinearOperator, Callable[[], cs
     return LinearOperator((size, size), matvec=onward, dtype=float), written_out
 
 
-def _perron_root(matrix: csr_array | LinearOperator, written_out: Callable[[], csr_array]) -> float:
+def _perron_root(
+    matrix: csr_array | LinearOperator,
+    written_out: Callable[[], csr_array],
+    guess: Floats | None = None,
+) -> float:
+    """The top eigenvalue. A `guess` at its vector is replaced by the vector that is found."""
     size = matrix.shape[0]
     if size <= _DENSE_SIZE:
         return float(np.linalg.eigvals(matrix @ np.eye(size)).real.max())
@@ -156,16 +192,18 @@ def _perron_root(matrix: csr_array | LinearOperator, written_out: Callable[[], c
     ):
         return float(image.max())  # as on a ring, where ARPACK finds nothing to work on
     try:
-        values, vectors = eigs(matrix, 1, which="LR", v0=image + 1, tol=1e-8, maxiter=500)
+        start, kept = image + 1 if guess is None else guess, 20 if size < _LARGE else 8
+        values, vectors = eigs(matrix, 1, which="LR", v0=start, ncv=kept, tol=1e-8, maxiter=500)
         # Among long cycles, many eigenvalues lie near the top. Only its vector has one sign.
         if abs(vectors.sum()) > 0.999 * np.abs(vectors).sum():
+            start[:] = np.abs(vectors[:, 0])
             return float(values[0].real)
     except ArpackNoConvergence:
         pass
     if size <= _MOST_FACTORISED:
         return _by_bisection(written_out(), float(image.max()))
     warnings.warn(
-        "An eigenvalue of this directed network did not converge, so its threshold is nan.",
+        "An eigenvalue of this network did not converge, so its threshold is nan.",
         RuntimeWarning,
         stacklevel=2,
     )
