@@ -4,7 +4,7 @@ from ._support.limits import limits
 from ._support.version import __version__
 from .clocks import Continuous, Discrete
 from .engine import Simulation, simulate
-from .experiments import compare, ensemble, estimate_threshold, load, sweep
+from .experiments import compare, contrast, ensemble, estimate_threshold, influence, load, sweep
 from .interventions import Distancing, Immunisation, Quarantine, immunise, quarantine
 from .models import (
     MSEIR,
@@ -67,10 +67,12 @@ __all__ = [
     "Weibull",
     "__version__",
     "compare",
+    "contrast",
     "ensemble",
     "estimate_threshold",
     "experiments",
     "immunise",
+    "influence",
     "limits",
     "load",
     "networks",

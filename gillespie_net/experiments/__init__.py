@@ -1,8 +1,10 @@
-"""Many runs: ensembles, sweeps, comparisons of clocks and estimates of the threshold."""
+"""Many runs: a function for each question, and the class of its result."""
 
 from .base import ExperimentWarning
 from .comparisons import Comparison, compare
+from .contrasts import Contrast, contrast
 from .ensembles import Ensemble, ensemble
+from .influences import Influence, influence
 from .loading import load
 from .statistics import Estimate
 from .sweeps import Sweep, sweep
@@ -10,14 +12,18 @@ from .thresholds import ThresholdEstimate, estimate_threshold
 
 __all__ = [
     "Comparison",
+    "Contrast",
     "Ensemble",
     "Estimate",
     "ExperimentWarning",
+    "Influence",
     "Sweep",
     "ThresholdEstimate",
     "compare",
+    "contrast",
     "ensemble",
     "estimate_threshold",
+    "influence",
     "load",
     "sweep",
 ]

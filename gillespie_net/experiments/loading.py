@@ -6,17 +6,20 @@ from typing import Any
 from .._support.checks import InputError
 from .base import Path, restored
 from .comparisons import Comparison
+from .contrasts import Contrast
 from .ensembles import Ensemble
+from .influences import Influence
 from .sweeps import Sweep
 from .thresholds import ThresholdEstimate
 
 _KINDS: dict[str, Any] = {
-    kind._kind: kind for kind in (Ensemble, Sweep, Comparison, ThresholdEstimate)
+    kind._kind: kind
+    for kind in (Ensemble, Sweep, Comparison, Contrast, Influence, ThresholdEstimate)
 }
 
 
 def load(path: Path, *, network: Any = None) -> Any:
-    """Read a saved run, ensemble, sweep, comparison or threshold estimate.
+    """Read a saved run, or the saved result of any experiment.
 
     Tables and summaries need nothing but the file. The network is made or read again only for
     `.scenario` and for replays, and is checked against its fingerprint then.

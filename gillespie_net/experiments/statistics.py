@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._support import checks
 from .._support.checks import InputError
 from ..execution.runs import RunSet
+from ..interventions import Immunisation
 from ..networks import Network
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved
@@ -30,6 +31,11 @@ class Estimate(NamedTuple):
         if math.isnan(self.low):
             return "-" if math.isnan(self.mean) else f"{self.mean:.4g}"
         return f"{self.mean:.4g} ({self.low:.4g} to {self.high:.4g})"
+
+
+def with_interval(name: str, mean: Any, low: Any, high: Any) -> dict[str, Any]:
+    """The three columns of an estimate."""
+    return {name: mean, f"{name}_low": low, f"{name}_high": high}
 
 
 def as_confidence(confidence: Any) -> float:
@@ -163,16 +169,17 @@ def major_cutoff(scenario: Scenario, n_nodes: NDArray[np.int64] | int) -> float:
     infected = set(model.infected)
     first = sum(count for name, count in heads.items() if name in infected)
     still_open = sum(heads.get(name, 0) for name in {x.old for x in model.infections} - infected)
-    doses = [
-        len(dose.nodes or ()) if dose.fraction is None else round(dose.fraction * n)
-        for dose in resolved.immunisations
-        if dose.time == 0
-    ]
+    doses = [doses_of(dose, n) for dose in resolved.immunisations if dose.time == 0]
     m = max(n - sum(heads.values()) + still_open - sum(doses), 0)
     if isinstance(scenario.network, Network) and resolved.susceptibility is not None:
         m = round(m * np.count_nonzero(resolved.susceptibility) / n)
     further = max(math.ceil(min(max(m ** (2 / 3), 10 * first), m / 2)), 1)
     return (first + further) / max(n, 1)
+
+
+def doses_of(campaign: Immunisation, n: int) -> int:
+    """The most doses that a campaign gives among `n` nodes."""
+    return len(campaign.nodes or ()) if campaign.fraction is None else round(campaign.fraction * n)
 
 
 def is_major(final_size: Floats, cutoff: float) -> NDArray[np.bool_]:

@@ -1,9 +1,11 @@
 """Figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
+from .cases import by_group, incidence, offspring, reproduction_number
 from .courses import curves
 from .experiments import bias, final_sizes, threshold
 from .graphs import animate, network, transmission_tree
 from .networks import degree_distribution, rewiring, robustness
+from .rankings import contrast, influence
 from .style import COLOURS
 from .sweeps import heatmap, sweep
 from .temporal import activity, contacts
@@ -13,12 +15,18 @@ __all__ = [
     "activity",
     "animate",
     "bias",
+    "by_group",
     "contacts",
+    "contrast",
     "curves",
     "degree_distribution",
     "final_sizes",
     "heatmap",
+    "incidence",
+    "influence",
     "network",
+    "offspring",
+    "reproduction_number",
     "rewiring",
     "robustness",
     "sweep",

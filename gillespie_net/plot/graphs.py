@@ -14,13 +14,16 @@ from numpy.typing import NDArray
 from .._support import checks
 from .._support.checks import InputError
 from ..clocks import Discrete, times_of
-from ..networks import Network, TemporalNetwork, as_network
+from ..experiments import Ensemble, Influence
+from ..networks import Network, NetworkLike, TemporalNetwork, as_network
 from ..results import Result
-from ..results.result import count_columns, infections_of, last_time, log_of
+from ..results.meetings import have_met
+from ..results.result import count_columns, infections_of, last_time, log_of, offset_of
 from . import style
-from .labels import compartment_colours, require
+from .labels import by_name, compartment_colours, require
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.animation import FuncAnimation
     from matplotlib.axes import Axes
 
@@ -30,32 +33,70 @@ _GIF_DPI = 80
 
 
 def network(
-    subject: Any, *, time: float | None = None, layout: Any = None, ax: Axes | None = None
+    subject: Result | Ensemble | Influence | NetworkLike,
+    *,
+    time: float | None = None,
+    values: Mapping[Any, float] | pd.Series | None = None,
+    layout: Any = None,
+    ax: Axes | None = None,
 ) -> Axes:
-    """A small network, with each node in the colour of its compartment.
+    """A small network, with each node in the colour of its compartment, its risk or any number.
 
-    A node in quarantine has a black ring. Edges along which infection has passed are dark. Of a
-    temporal network, the lines are all pairs that ever meet, and a note says so.
+    In a run, a node in quarantine has a black ring, and edges along which infection has passed are
+    dark. Of a temporal network, the grey lines are all pairs that ever meet. Those that are meeting
+    at the `time` are blue.
 
     Args:
-        subject: A run, or a network on its own.
+        subject: A run; an ensemble, for each node's risk; the result of `gn.influence`, for the
+            final size from each node; or a network on its own.
         time: The moment of the run to show. By default its end.
+        values: Other numbers to colour by, as a dict or Series by node name, such as
+            `ensemble.risk()["infected_at"]`. Nodes without one are grey.
         layout: The nodes' places: an (n, 2) array, a dict by node name, or one of
             `"kamada_kawai"` (the default), `"circle"`, `"grid"` and `"tree"`.
         ax: The axes to draw on. By default those of a new figure.
     """
-    if isinstance(subject, Result):
+    if isinstance(subject, Result) and values is None:
         at = math.inf if time is None else checks.number("time", time, infinite=True)
         picture = _Picture(subject, layout, ax)
         picture.show(at)
         return picture.ax
     if time is not None:
-        raise InputError(f"time={time} needs a run. Give what gn.simulate returns.")
-    graph = as_network(subject)
+        raise InputError(f"time={time} shows a run's compartments. Give it a run, and no values.")
+    graph = _network_of(subject)
     places = _places(graph, layout)
+    if values is None and isinstance(subject, Ensemble):
+        values = subject.risk()["risk"].rename("Risk of infection")
+    elif values is None and isinstance(subject, Influence):
+        values = subject.table["final_size"].rename("Final size from this first case")
+    numbers = None if values is None else by_name("values", values, graph.names)
     ax = style.axes(ax)
-    _draw_graph(ax, graph, places)
+    nodes = _draw_graph(ax, graph, places)
+    if numbers is not None:
+        _colour_by(ax, nodes, numbers, getattr(values, "name", None))
     return ax
+
+
+def _network_of(subject: Any) -> Network:
+    if isinstance(subject, Result):
+        return subject.network
+    if not isinstance(subject, Ensemble | Influence):
+        return as_network(subject)
+    if not isinstance(subject.scenario.network, Network):
+        raise InputError(
+            "Each run had a network of its own, so there is none to draw. Give the scenario one "
+            "network, or draw one run."
+        )
+    return subject.scenario.network
+
+
+def _colour_by(ax: Axes, nodes: Any, numbers: NDArray[np.float64], title: Any) -> None:
+    from matplotlib import colormaps
+
+    nodes.set(array=numbers, cmap=colormaps["viridis"].with_extremes(bad="#bbbbbb"))
+    nodes.autoscale()
+    label = "" if title is None else style.text(title)
+    ax.figure.colorbar(nodes, ax=ax, label=label, shrink=0.8)
 
 
 def animate(
@@ -64,6 +105,7 @@ def animate(
     """A run on a small network in motion. A notebook shows it as a small looping GIF.
 
     `.save("outbreak.gif")` writes it to a file, and `.to_jshtml()` makes a player with buttons.
+    On a temporal network, the pairs that have met since the frame before are blue.
 
     Args:
         result: What `gn.simulate` returned.
@@ -83,7 +125,7 @@ def animate(
     times = np.linspace(0, last_time(result), checks.count("frames", frames, least=2))
     if isinstance(clock := result.scenario.clock, Discrete):
         times = times_of(clock, np.unique(np.round(times / clock.dt)))
-    picture = _Picture(result, layout, ax)
+    picture = _Picture(result, layout, ax, float(np.diff(times).max(initial=0)))
     figure: Any = picture.ax.figure
     if ax is None:
         picture.show(0.0)
@@ -180,9 +222,12 @@ def _rows(parents: list[int]) -> NDArray[np.float64]:
 
 
 class _Picture:
-    """The network of a run, drawn once and coloured for any time."""
+    """The network of a run, drawn once and coloured for any time.
 
-    def __init__(self, result: Result, layout: Any, ax: Axes | None) -> None:
+    Contacts in time are shown for the `lookback` after they end.
+    """
+
+    def __init__(self, result: Result, layout: Any, ax: Axes | None, lookback: float = 0.0) -> None:
         from matplotlib.collections import LineCollection
         from matplotlib.lines import Line2D
 
@@ -191,6 +236,9 @@ class _Picture:
         self._nodes = _draw_graph(self.ax, result.network, self._places)
         self._passed = LineCollection([], colors="#333333", linewidths=1.4, zorder=1.5)
         self.ax.add_collection(self._passed)
+        self._lookback = lookback
+        self._meeting = LineCollection([], colors=style.COLOURS[5], linewidths=3, zorder=1.2)
+        self.ax.add_collection(self._meeting)
         names = count_columns(result.scenario, log_of(result).new)
         self._colours = compartment_colours(names)
         dot: style.Look = {"marker": "o", "linestyle": "", "markersize": 7}
@@ -211,8 +259,12 @@ class _Picture:
         rows = rows[(rows < log.happened_by(np.array([time]))[0]) & (log.source[rows] >= 0)]
         ends = np.column_stack([log.source[rows], log.node[rows]])
         self._passed.set_segments(list(self._places[ends]))
+        graph, offset = self._result.network, offset_of(self._result)
+        if isinstance(graph, TemporalNetwork) and offset is not None and math.isfinite(time):
+            met = have_met(graph, offset, time, self._lookback)
+            self._meeting.set_segments(list(self._places[graph.edges[met]]))
         self.ax.set_title("At the end" if math.isinf(time) else f"Time {time:.3g}")
-        return [self._nodes, self._passed]
+        return [self._nodes, self._passed, self._meeting]
 
 
 def _draw_graph(ax: Axes, graph: Network, places: NDArray[np.float64]) -> Any:

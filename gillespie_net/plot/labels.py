@@ -1,9 +1,12 @@
 """What measures and compartments are called, and coloured, in every figure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._support.checks import InputError
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.checks import InputError, brief
 from .style import COLOURS, GREY
 
 MEASURE_NAMES = {
@@ -35,3 +38,18 @@ def require(given: Any, kind: type, figure: str, maker: str) -> None:
         raise InputError(
             f"gn.plot.{figure} cannot draw a {type(given).__name__}. Give it what {maker} returns."
         )
+
+
+def by_name(argument: str, values: Any, names: Iterable[Any]) -> NDArray[np.float64]:
+    """The numbers for these nodes, from a dict or Series by name. NaN for those that it lacks."""
+    try:
+        known = dict(values.items())
+        found = np.array([known.get(name, np.nan) for name in names], float)
+    except (AttributeError, TypeError, ValueError):
+        found = np.array([np.nan])
+    if np.isnan(found).all():
+        raise InputError(
+            f"{argument}={brief(values)} has no number for any of the nodes. "
+            "Give a dict or Series of numbers by node name."
+        )
+    return found

@@ -179,7 +179,7 @@ class Result:
             "layer": pd.Categorical.from_codes(layer, pd.Index(layers, tupleize_cols=False)),
             "infected_in_quarantine": inside,
             "quarantined": ever_inside,
-            "censored": (found.end < 0) & (self.stopped_by == "t_max"),
+            "censored": self._censored,
         }
         return pd.DataFrame(columns)
 
@@ -194,13 +194,20 @@ class Result:
         every, found = as_interval(every), self._infections
         interval = interval_of(found.time, every)
         at = interval_ends(interval, self.duration, every)
-        cases, offspring, open_cases = (
+        cases, offspring, censored = (
             np.bincount(interval, weights, len(at))
-            for weights in (None, found.offspring, found.end < 0)
+            for weights in (None, found.offspring, self._censored)
         )
         columns = {"R": offspring / np.where(cases, cases, np.nan), "cases": cases}
-        censored = (open_cases > 0) & (self.stopped_by == "t_max")
-        return pd.DataFrame(columns | {"censored": censored}, at)
+        return pd.DataFrame(columns | {"censored": censored > 0}, at)
+
+    def offspring(self) -> pd.Series:
+        """How many of the `cases` had each number of offspring, without the censored ones."""
+        import pandas as pd
+
+        found = self._infections
+        counts = np.bincount(found.offspring[~self._censored], minlength=1)
+        return pd.Series(counts, name="cases").rename_axis("offspring")
 
     def state(self, time: float) -> pd.DataFrame:
         """Each node's `compartment` at `time`, and whether it is `quarantined`."""
@@ -318,6 +325,10 @@ class Result:
     @cached_property
     def _infections(self) -> Infections:
         return Infections(Resolved(self.scenario), self._log)
+
+    @property
+    def _censored(self) -> NDArray[np.bool_]:
+        return (self._infections.end < 0) & (self.stopped_by == "t_max")
 
     @cached_property
     def _names(self) -> pd.Index:

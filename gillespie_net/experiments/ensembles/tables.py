@@ -16,7 +16,7 @@ from ...results.infections import Indices, interval_of
 from ...results.result import name_index
 from ...scenario import Scenario
 from .. import statistics
-from ..statistics import Floats
+from ..statistics import Floats, with_interval
 from .tallies import Batch, Columns, Reader
 
 if TYPE_CHECKING:
@@ -167,10 +167,6 @@ class Groups(Reader):
         column = pd.Series(network.attributes[self.attribute])
         groups = column.groupby(column, dropna=False)
         return groups.ngroup().to_numpy(), groups.size().index
-
-
-def with_interval(name: str, mean: Any, low: Any, high: Any) -> dict[str, Any]:
-    return {name: mean, f"{name}_low": low, f"{name}_high": high}
 
 
 def _by_run(batch: Batch, run: Indices, key: Indices, *values: Any) -> list[Indices]:
