@@ -131,6 +131,9 @@ def _reader_options(flags: Flags) -> dict[str, Any]:
             if key not in known:
                 raise unknown("option of the reader", key, known)
     refuse(flags, texts.keys() & set(_READER), "is given with --read too. Give it once.")
+    if "replay" not in flags:
+        for key in sorted(texts.keys() & set(_TIMES)):
+            raise InputError(f"--read {key} is for contacts in time. Add --replay.")
     texts |= picked(flags, "weight", "layer", "nodes", *_TIMES)
     options = {key: _reader_value(key, text) for key, text in texts.items()}
     return options | picked(flags, "directed")
@@ -138,7 +141,7 @@ def _reader_options(flags: Flags) -> dict[str, Any]:
 
 def _reader_value(key: str, text: str) -> Any:
     """Columns and marks stay text, since the reader knows best what a name such as 2019 means."""
-    if key == "node_columns":
+    if key == "node_columns" or (text.startswith("[") and text.endswith("]")):
         return specs.items(text.strip("[]"))
     if key == "resolution":
         return specs.value(text)

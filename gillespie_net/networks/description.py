@@ -159,7 +159,7 @@ def _rows(found: Description) -> dict[str, str]:
         "nodes": f"{found.nodes:,}",
         "spells": line("{spells:,}", "spells"),
         "span": line("{span:.6g}", "span"),
-        "resolution": line("{resolution:.6g}", "resolution"),
+        "resolution": line("{resolution:.6g}, in the same unit", "resolution"),
         "period": line("{period:.6g}", "period"),
         "edges": f"{found.edges:,}{kinds}"
         + line(" (pairs that ever meet; the rest of this table ignores the times)", "spells"),

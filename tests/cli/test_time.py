@@ -57,6 +57,12 @@ def test_windows_of_a_file_are_stored_as_a_reference_to_it(ward):
         assert gn.read_scenario("w.toml").network.fingerprint == network.fingerprint
 
 
+def test_a_node_can_be_named_by_several_columns(cli):
+    Path("p.csv").write_text("h1,m1,h2,m2,t\nA,1,A,2,0\nA,1,B,1,20\n")
+    found = cli.json("info p.csv --replay --read source=[h1,m1] --read target=[h2,m2]")
+    assert (found["nodes"], found["spells"]) == (3, 2)
+
+
 def test_a_saved_run_needs_no_file(ward):
     run = gn.simulate(gn.Scenario(ward.repeat(3, "random"), gn.SIR(beta=9, gamma=0.5)), rng=1)
     gn.save(run, "run.gnz")
@@ -99,6 +105,7 @@ def test_each_run_can_have_a_fresh_list(cli):
     ("line", "message"),
     [
         ("t.csv --tick 1s", "Add --replay"),
+        ("t.csv --read tick=1s", "Add --replay"),
         ("t.csv --period 200", "Add --replay"),
         (f"{LIST} --offset 1", "Add --period"),
         (f"{LIST} --period 1", "shorter than the span"),
