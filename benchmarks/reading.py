@@ -1,74 +1,64 @@
-"""How fast a large edge list is read, and how time and memory grow with its size."""
+"""How fast a large edge list is read, and how much memory that takes."""
 
+import subprocess
+import sys
 import tempfile
-import time
-import tracemalloc
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-import gillespie_net as gn
-
-SMALL, LARGE = 500_000, 5_000_000
-ROWS_PER_NODE = 5
+ROWS, NODES = 5_000_000, 1_000_000
 REPEATS = 3
+NAMES = {"integer ids": "{}", "text names": "participant_{:06}"}
+
+OURS = "gn.read_network(path)"
+# The least that reading can do: no detection and no checks, and integers taken as indices.
+PLAIN = """
+pairs = pd.read_csv(path, sep="\\t", header=None).to_numpy()
+if pairs.dtype == object:
+    pairs = pd.factorize(pairs.ravel())[0].reshape(-1, 2)
+gn.Network.from_edges(pairs)
+"""
+# A fresh process, since only the system sees what pandas' parser allocates.
+PROGRAM = """
+import sys, time, pandas as pd, gillespie_net as gn
+def peak():
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024
+path = sys.argv[1]
+gn.read_network, gn.Network.from_edges([(k, k + 1) for k in range(300_000)])
+before, start = peak(), time.process_time()
+{}
+print(time.process_time() - start, peak() - before)
+"""
 
 
-def measure() -> list[tuple[str, str, str]]:
-    """Rows of what was measured, the result and the target. Times are the best of three."""
-    with tempfile.TemporaryDirectory() as folder:
-        small, large = (_write(Path(folder) / f"{rows}.txt", rows) for rows in (SMALL, LARGE))
-        (seconds, memory), (few_seconds, little) = (
-            _cost(gn.read_network, p) for p in (large, small)
-        )
-        plain, few_plain = (_cost(_plain, path)[0] for path in (large, small))
-    return [
-        (
-            "Reading 5 million rows, against pandas.read_csv plus building the CSR",
-            f"{seconds / plain:.2f} × ({seconds:.2f} s against {plain:.2f} s)",
-            "at most 2 ×",
-        ),
-        (
-            "Time to read 5 million rows, against 500,000",
-            # Only the small network fits in the processor's cache, so the plain way is a yardstick.
-            f"{seconds / few_seconds:.1f} × (pandas plus the CSR: {plain / few_plain:.1f} ×)",
-            "linear, about 10 ×",
-        ),
-        (
-            "Memory to read 5 million rows, against 500,000",
-            f"{memory / little:.1f} × ({memory:.0f} MiB against {little:.0f} MiB)",
-            "linear, about 10 ×",
-        ),
-    ]
+def measure(repeats: int = REPEATS) -> list[tuple[str, str, str]]:
+    """Rows of what was measured, the result and the target. Times are the best of `repeats`."""
+    rows = []
+    pairs = np.random.default_rng(1).integers(NODES, size=(ROWS, 2))
+    for kind, pattern in NAMES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "edges.txt"
+            names = np.array([pattern.format(k) for k in range(NODES)], dtype=object)
+            pd.DataFrame(names[pairs]).to_csv(path, sep="\t", header=False, index=False)
+            (seconds, memory), (plain, _) = (_cost(way, path, repeats) for way in (OURS, PLAIN))
+            size = path.stat().st_size
+        what = f"Reading 5 million rows with {kind}"
+        time = f"{seconds / plain:.2f} × ({seconds:.2f} s against {plain:.2f} s)"
+        space = f"{memory / size:.1f} × ({memory / 1e6:.0f} MB against {size / 1e6:.0f} MB)"
+        rows.append((f"{what}, against pandas.read_csv plus building the CSR", time, "at most 2 ×"))
+        rows.append((f"{what}: added peak memory, against the file", space, "at most 4 ×"))
+    return rows
 
 
-def _write(path: Path, rows: int) -> Path:
-    pairs = np.random.default_rng(1).integers(rows // ROWS_PER_NODE, size=(rows, 2))
-    pd.DataFrame(pairs).to_csv(path, sep="\t", header=False, index=False)
-    return path
-
-
-def _plain(path: Path) -> gn.Network:
-    """The least that reading can do: no detection, no checks, and ids taken as indices."""
-    return gn.Network.from_edges(pd.read_csv(path, sep="\t", header=None).to_numpy())
-
-
-def _cost(read: Callable[[Path], gn.Network], path: Path) -> tuple[float, float]:
-    """CPU seconds, and the peak of what Python and numpy allocate, in MiB."""
-    times = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        read(path)
-        times.append(time.process_time() - start)
-    tracemalloc.start()
-    read(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return min(times), peak / 2**20
+def _cost(way: str, path: Path, repeats: int) -> tuple[float, ...]:
+    """CPU seconds, and the bytes that the peak of resident memory grows by."""
+    command = [sys.executable, "-c", PROGRAM.format(way), str(path)]
+    runs = (subprocess.check_output(command, text=True).split() for _ in range(repeats))
+    return min(tuple(map(float, run)) for run in runs)
 
 
 if __name__ == "__main__":
-    for row in measure():
+    for row in measure(*map(int, sys.argv[1:])):
         print(*row, sep=" | ")

@@ -108,6 +108,11 @@ def is_usual(name: str) -> bool:
     return any(len(word) > 1 and word in _WORDS for word in words(name))
 
 
+def names_nodes(name: str) -> bool:
+    """Whether a column is named like one of persons, such as "infector" or "partner_id"."""
+    return bool(name) and NODE_WORDS.union(*_END_PAIRS).issuperset(words(name))
+
+
 def is_attribute(name: str) -> bool:
     """Whether a column is named like a fact about a node."""
     return name.casefold() in ("label", "name", "class", "role", "age", "sex", "gender", "female")

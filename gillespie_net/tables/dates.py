@@ -29,7 +29,7 @@ _NUMERIC = re.compile(r"(\d{1,4})([-/. ])(\d\d?)\2(\d{1,4})\.?")
 _LOOKS = re.compile(
     r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4}|\d\d?/\d\d?/\d\d|\d{4}-W\d\d)(?![^\sT,])"
     r"|(\d+ days? )?\d\d?:[0-5]\d(?![^\s:apAP+Z])"
-    rf"|(\w+,? |\d\d?-)?({'|'.join(_MONTHS)})[a-z]*[ .-]+\d+",
+    rf"|(\w+,? |\d\d?-){{0,2}}({'|'.join(_MONTHS)})[a-z]*[ .-]+\d+",
     re.I,
 )
 
@@ -53,7 +53,7 @@ class Times(NamedTuple):
         return np.round(self.seconds * 1e6).astype("datetime64[us]")
 
 
-def are_times(column: np.ndarray) -> bool:
+def are_times(column: Sequence[Any] | np.ndarray) -> bool:
     """Whether the first cells of a column are written like dates or clock times."""
     cells = [cell for cell in map(str, column[:50]) if cell.lower() not in MISSING]
     return bool(cells) and all(map(_LOOKS.match, cells))
@@ -124,7 +124,7 @@ def length_of(name: str, value: Any) -> Fraction:
     import pandas as pd
 
     length = pd.NaT
-    if isinstance(value, str) and not NUMBER.fullmatch(value.strip()):
+    if isinstance(value, str) and re.search("[a-zA-Z:]", value) and not NUMBER.fullmatch(value):
         text = re.sub(r"(?<![a-zA-Z])[dw]$", lambda unit: unit[0].upper(), value.strip())
         text = re.sub(r"(?i)weeks?$", "W", text if re.search(r"\d", text) else f"1{text}")
         try:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from .._support.checks import InputError
 from .column_names import end_columns, is_generic, is_time, is_usual
+from .dates import are_times
 from .separators import SPACES, find_separator, split
 from .source import Source, at_line, shown
 from .values import MISSING, NUMBER
@@ -76,10 +77,14 @@ def find_layout(source: Source[Any], ids: Collection[str] = ()) -> Layout:
     width = Counter(map(len, rows[len(rows) // 4 :])).most_common(1)[0][0]
 
     top = _named_header(rows, source, ids)
+    if (wanted := int(source.options.header or 0)) > 1:
+        top = next((k for k, line in enumerate(lines) if line.number == wanted), None)
+        if top is None:
+            raise InputError(f"header={wanted} is no line with cells near the top of the file.")
     if top is None:
         top = _count_titles(rows, width, ids)
-        headed = source.options.header
-        if headed is None:
+        headed = bool(source.options.header)
+        if source.options.header is None:
             headed = _is_header(lines[top], rows[top], rows[top + 1 :], source, ids)
     else:
         headed = True
@@ -292,7 +297,10 @@ def _words_over_numbers(row: list[str], below: list[list[str]]) -> bool:
     tops = []
     for k, top in enumerate(row[:50], shift):
         cells = [r[k] for r in below[:30] if len(r) > k and r[k].lower() not in MISSING]
-        if cells and sum(map(_is_number, cells)) >= 0.9 * len(cells):
+        if cells and (
+            sum(map(_is_number, cells)) >= 0.9 * len(cells)
+            or (are_times(cells) and not are_times([top]))
+        ):
             tops.append(top)
     worded = [top for top in tops if top.lower() not in MISSING]
     if not worded or any(map(_is_number, worded)):

@@ -4,6 +4,8 @@ import numbers
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+import numpy as np
+
 from .._support.checks import InputError, brief, one_of
 
 Column = str | int
@@ -39,7 +41,10 @@ class TableOptions:
     part: str | None = option(*NAME)
     separator: str | None = option(_is_mark, "one character, such as ';'")
     comment: str | bool | None = option(lambda v: v is False or _is_mark(v), "'#', '%' or False")
-    header: bool | None = option(*FLAG)
+    header: bool | int | None = option(
+        lambda v: isinstance(v, numbers.Integral | np.bool_) and int(v) >= 0,
+        "True, False or the number of its line",
+    )
     decimal: str | None = option(lambda value: value in (".", ","), "'.' or ','")
     check_counts: bool = option(*FLAG, default=True)
 

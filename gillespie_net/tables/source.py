@@ -1,5 +1,6 @@
 """A file, unpacked and decoded, as its reader gets it."""
 
+import io
 import os
 import re
 import unicodedata
@@ -15,7 +16,7 @@ from .._support.files import unreadable
 from .._support.limits import check_limit
 from .archives import read_within_limit, unpack
 from .options import TableOptions
-from .text import to_utf8
+from .text import pieces, to_utf8
 from .values import warn
 from .workbook import sheet_as_text
 
@@ -141,7 +142,9 @@ def open_source(path: Path, options: Options, *, sheets: str) -> Source[Options]
     else:
         data, encoding = _decoded(data, options.encoding)
     if not data.isascii():
-        data = _one_spelling(data.decode()).encode()
+        spaced, mended = b" " in data, io.BytesIO()
+        mended.writelines(_one_spelling(piece.decode(), spaced).encode() for piece in pieces(data))
+        data = mended.getvalue()
     if fenced := _FENCED.match(data):
         data = fenced[1]
     if not data or data.isspace():
@@ -163,10 +166,11 @@ def frame_source(frame: Any, options: Options) -> Source[Options]:
     return source
 
 
-def _one_spelling(text: str) -> str:
+def _one_spelling(text: str, spaced: bool) -> str:
     """An accent or a number that was typed in two ways must not make two nodes."""
-    text = _FULL_WIDTH.sub(lambda number: unicodedata.normalize("NFKC", number[0]), text)
-    if " " not in text:  # copied from a web page
+    if re.search("[０-９．]", text):
+        text = _FULL_WIDTH.sub(lambda number: unicodedata.normalize("NFKC", number[0]), text)
+    if not spaced:  # copied from a web page
         text = text.replace("\xa0", " ")
     return unicodedata.normalize("NFC", text)
 

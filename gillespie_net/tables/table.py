@@ -12,6 +12,7 @@ import numpy as np
 
 from .._support.checks import unknown
 from .._support.limits import check_limit
+from .large_tables import read_in_pieces
 from .layout import REMARK, Layout, find_layout
 from .options import Column
 from .separators import NAMES, SPACES, split
@@ -19,7 +20,6 @@ from .source import Source, at_line, shown
 from .values import NUMBER, integer, number_values, objects
 
 _LARGE = 2**19  # bytes from which pandas repays its import
-_BLOCK = 2**18
 _WIDEST = 100_000  # a matrix of that size has 10^10 cells
 _END = "\0"  # no source holds it
 
@@ -109,7 +109,7 @@ def read_table(source: Source[Any], layout: Layout, *, floats: bool = True) -> T
             layout.first.number, f"this row has {layout.width:,} cells. Are the line ends lost?"
         )
     data = _without_comments(source, layout)
-    columns = _with_pandas(data, layout, floats) if len(data) > _LARGE else None
+    columns = read_in_pieces(data, layout, floats) if len(data) > _LARGE else None
     if columns is None:
         columns = _with_python(
             data, layout, ragged=getattr(source.options, "format", None) is not None
@@ -229,93 +229,6 @@ def _uneven(line: int, size: int, width: int, *, last: bool = False) -> Exceptio
         if size < width
         else f"this row has {size} cells, and the others have {width}. {cause}",
     )
-
-
-def _with_pandas(data: bytes, layout: Layout, floats: bool) -> list[np.ndarray] | None:
-    """The columns, or None if anything is irregular. Python then finds out what, and where."""
-    import pandas as pd
-
-    if layout.width > 200 or any(len(row) != layout.width for row in layout.sample):
-        return None
-    marks, padded_numbers = _scan(data, layout)
-    kinds = {
-        k: _kind(cells, floats and k > 1, not padded_numbers)
-        for k, cells in enumerate(zip(*layout.sample, strict=True))
-    }
-    # Older versions are a last digit off now and then, unless they are asked not to be.
-    older = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-    exact = {"float_precision": "round_trip"} if older else {}
-    for dtype in (kinds, object):
-        stream = io.BytesIO(data)
-        stream.seek(layout.first.start)
-        try:
-            with np.errstate(invalid="raise"):
-                frame = pd.read_csv(
-                    stream,
-                    sep=r"\s+" if layout.separator == SPACES else layout.separator,
-                    header=None,
-                    dtype=dtype,
-                    na_filter=False,
-                    skipinitialspace=True,
-                    engine="c",
-                    **exact,
-                )
-            break
-        except (ValueError, OverflowError, FloatingPointError, TypeError):
-            continue
-    else:
-        return None
-    columns = [frame[k].to_numpy() for k in frame]
-    if len(columns) != layout.width or any(column.dtype == np.uint64 for column in columns):
-        return None
-    columns = [_stripped(column) if column.dtype == object else column for column in columns]
-    if all(column.dtype == object for column in columns) and not all(columns[0]):
-        return None  # perhaps a row of bare separators
-    if data.find(b'"', layout.first.start) >= 0:
-        whole = columns[-1].dtype != object or all(columns[-1])
-    else:
-        whole = marks == len(frame) * (layout.width - (layout.separator != SPACES))
-    return columns if whole else None
-
-
-def _kind(cells: tuple[str, ...], floats: bool, integers: bool) -> type:
-    if all(integer(cell) is not None for cell in cells):
-        return np.int64 if integers else object
-    return (
-        np.float64
-        if floats and all(NUMBER.fullmatch(c) and "," not in c for c in cells)
-        else object
-    )
-
-
-def _scan(data: bytes, layout: Layout) -> tuple[int, bool]:
-    """The number of separators (of cells, if spaces part them), and whether one is like 007 or +7.
-
-    pandas would fill a short row without a word, and would read 007 as 7.
-    """
-    text = np.frombuffer(data, np.uint8)[layout.first.start :]
-    mark, count = ord(layout.separator), 0
-    padded = bool(re.match(r"0\d|\+|-0", layout.sample[0][0]))
-    for start in range(0, len(text), _BLOCK):
-        block = text[start : start + _BLOCK + 3]
-        gap = block <= 32
-        if layout.separator == SPACES:
-            count += int(np.count_nonzero((gap[:-1] > gap[1:])[:_BLOCK]))
-            count += start == 0 and not gap[0].item()
-        else:
-            count += int(np.count_nonzero(block[:_BLOCK] == mark))
-        # Where a cell starts with +, - or 0. These are few, so looking closer is cheap.
-        before = gap | (block == mark) | (block == ord('"'))
-        at = np.flatnonzero(before[:-2] & (block[1:-1] - np.uint8(43) <= 5)) + 1
-        one, two = block[at], block[at + 1]
-        zero = (one == ord("0")) & (two - np.uint8(ord("0")) <= 9)
-        negative = (one == ord("-")) & (two == ord("0")) & (block.take(at + 2, mode="clip") != 46)
-        padded = padded or bool(np.any(zero | negative | (one == ord("+"))))
-    return count, padded
-
-
-def _stripped(column: np.ndarray) -> np.ndarray:
-    return np.fromiter(map(str.strip, column), dtype=object, count=len(column))
 
 
 def _as_integers(column: np.ndarray) -> np.ndarray:

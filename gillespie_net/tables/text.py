@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from .._support.checks import InputError
 
@@ -32,8 +33,12 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
     """Like `decode`, but gives UTF-8 bytes and the name of the encoding that was found."""
     encoding = encoding or _marked(data)
-    if encoding is None and data.isascii():
+    if encoding in (None, "utf-8") and _is_utf8(data):
         encoding = "utf-8"
+        while data.startswith(codecs.BOM_UTF8):
+            data = data.removeprefix(codecs.BOM_UTF8)
+        if not data.isascii():
+            data = data.replace(b"\n" + codecs.BOM_UTF8, b"\n")  # where files were joined
     else:
         text, encoding = (_strictly(data, encoding), encoding) if encoding else _unmarked(data)
         data = text.lstrip("\ufeff").replace("\n\ufeff", "\n").encode(errors="replace")
@@ -45,6 +50,22 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
             f"Line {_line(data, at)} holds a NUL byte, so the file is damaged or is not text."
         )
     return data, encoding
+
+
+def pieces(data: bytes) -> Iterator[bytes]:
+    """Whole lines, a few megabytes at a time, since a large text takes far more as a `str`."""
+    start = 0
+    while start < len(data):
+        stop = data.find(b"\n", start + 2**22) + 1 or len(data)
+        yield data[start:stop]
+        start = stop
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return data.isascii() or all(piece.decode() for piece in pieces(data))
+    except UnicodeDecodeError:
+        return False
 
 
 def _one_line_end(data: bytes) -> bytes:

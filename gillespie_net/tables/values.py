@@ -4,8 +4,9 @@ import inspect
 import re
 import unicodedata
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -92,8 +93,8 @@ def as_numbers(column: np.ndarray, decimal: str | None = None, name: str = "") -
 def _decimal_mark(cells: set[str], name: str) -> str:
     """The mark that some cell can only have as its decimal one. "" if none shows."""
     for mark, other in (".,", ",."):
-        grouped = [cell for cell in cells if other in cell and _GROUPED[mark].fullmatch(cell)]
-        fractions = (c for c in cells if NUMBER.fullmatch(c) and not _GROUPED[other].fullmatch(c))
+        grouped = {cell for cell in cells if other in cell and _GROUPED[mark].fullmatch(cell)}
+        fractions = filter(NUMBER.fullmatch, cells - grouped)
         shown = {sign for cell in fractions for sign in ".," if sign in cell} if grouped else ()
         if grouped and other not in shown:
             if mark in shown or not all(map(NUMBER.fullmatch, grouped)):
@@ -132,17 +133,29 @@ def as_attribute(values: Sequence[Any]) -> np.ndarray:
 
 def number_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A number for each distinct value, in order of appearance, and those values."""
-    if len(values) > 200_000:
+    if len(values) > 200_000 and values.dtype != object:
         import pandas as pd
 
         return pd.factorize(values, use_na_sentinel=False)
-    seen: dict[Any, int] = {}
-    codes = np.array([seen.setdefault(v, len(seen)) for v in values.tolist()], dtype=np.int64)
-    return codes, np.fromiter(seen, dtype=values.dtype, count=len(seen))
+    codes, distinct = _number_rows([values])
+    return codes[:, 0], distinct
+
+
+def _number_rows(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Number the cells in a dict, a block of rows at a time, which takes little memory."""
+    seen: dict[Any, int] = defaultdict(count().__next__)
+    codes = np.empty((len(columns[0]), len(columns)), dtype=np.int32)
+    for start in range(0, len(codes), _BLOCK):
+        cells = np.column_stack([column[start : start + _BLOCK] for column in columns])
+        block = np.fromiter(map(seen.__getitem__, cells.ravel().tolist()), np.int32, cells.size)
+        codes[start : start + _BLOCK] = block.reshape(cells.shape)
+    return codes, np.fromiter(seen, dtype=columns[0].dtype, count=len(seen))
 
 
 def number_cells(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """`number_values` for columns side by side, row after row."""
+    if columns[0].dtype == object:
+        return _number_rows(columns)
     rows, unseen = len(columns[0]), np.iinfo(np.int32).max
     dense = all(column.dtype.kind == "i" and column.min() >= 0 for column in columns)
     top = max(int(column.max()) for column in columns) if dense else unseen
@@ -152,7 +165,7 @@ def number_cells(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]
     # Small integers can index a table, which is several times as fast as hashing them.
     numbers = np.full(top + 1, unseen, dtype=np.int32)
     codes = np.empty((rows, len(columns)), dtype=np.int32)
-    found, count = [], 0
+    found, total = [], 0
     for start in range(0, rows, _BLOCK):
         cells = np.column_stack([column[start : start + _BLOCK] for column in columns]).ravel()
         block = numbers.take(cells)
@@ -160,8 +173,8 @@ def number_cells(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]
         values, places = cells[new], new.astype(np.int32)
         np.minimum.at(numbers, values, places)
         found.append(values[numbers[values] == places])
-        numbers[found[-1]] = np.arange(count, count + len(found[-1]))
-        count += len(found[-1])
+        numbers[found[-1]] = np.arange(total, total + len(found[-1]))
+        total += len(found[-1])
         block[new] = numbers[values]
         codes[start : start + _BLOCK] = block.reshape(-1, len(columns))
     return codes, np.concatenate(found)

@@ -52,7 +52,7 @@ def read_network(
         part (str): The file in an archive, sheet of a workbook, or network of a Pajek project.
         separator (str): The character between cells. A space stands for any run of blanks.
         comment (str | bool): The character that starts a comment, or False for none.
-        header (bool): Whether the first row names the columns.
+        header (bool | int): Whether the first row names the columns, or the line that does.
         decimal (str): The decimal mark, `"."` or `","`. The other one then groups thousands.
         source (str | int | list): The column of the first node, or several that name it together.
         target (str | int | list): The column of the second node.

@@ -272,8 +272,11 @@ def _resolution(options: ContactOptions, start: _Column, seconds: Fraction | Non
 
 def _are_days(start: _Column) -> bool:
     """Whether the times are plain dates. With a time zone, some days have 23 or 25 hours."""
-    days = start.values % DAY
-    return start.on_clock and not (np.ptp(days) > 3600 * any(start.kind[1:]) or days[0] % 1800)
+    dated, zoned = start.kind or (False, False)
+    if not zoned:
+        return dated and not np.any(start.values % DAY)
+    gaps = np.diff(np.unique(start.values))
+    return len(gaps) > 0 and gaps.min() >= DAY - 3600 and bool(np.all((gaps + 3600) % DAY <= 7200))
 
 
 def _in_steps(*columns: np.ndarray) -> tuple[list[np.ndarray], Fraction]:

@@ -4,6 +4,7 @@ Evidence that leaves no doubt stops the reader. Where the guess could be right f
 same words are a warning. Both name the options that settle it.
 """
 
+import re
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -16,12 +17,15 @@ from ....tables.column_names import (
     is_time,
     is_usual,
     named_alike,
+    names_nodes,
     partner,
     time_role,
     words,
 )
 from ....tables.dates import are_compact_dates, are_times, read_times
 from ....tables.layout import Layout
+from ....tables.source import shown
+from ....tables.table import Table
 from ....tables.values import as_numbers
 from ..options import ContactOptions, Source
 from .column_values import MANY, counts_rows, is_constant, is_distinct, is_fractional, overlap
@@ -95,21 +99,49 @@ def check_guess(
     others = [k for k in free[:_COLUMNS] if not is_fractional(sample[k])]
     short = [column[:2000] for column in sample]
     rivals = [pair for pair in combinations(others, 2) if set(pair) != set(ends)]
+    # A third column that fits as well by chance gives self-loops, or counts the rows.
+    rivals = [
+        (a, b) for a, b in rivals if not np.any(short[a] == short[b]) and not counts_rows(sample[b])
+    ]
+    rivals = [pair for pair in rivals if header or pair[1] == pair[0] + 1]
     best = max(rivals, key=lambda pair: _fit(*(short[k] for k in pair)), default=None)
     choice = f"Give {as_options(*best)} or {as_options(*ends)}." if best else anyway
+    rival = best is not None and fits_better(best, ends, short, 0.2)
     if len(one) > 2 and np.mean(one == other) > 0.5:
         problem = "are equal in most rows, which gives mostly self-loops"
-    elif alike or (not header and (len(one) < 8 or is_constant(one) or is_constant(other))):
+    elif header and names_nodes(names[ends[1]]) and counts_rows(one):
+        return  # a line list: each case and its infector
+    elif alike or (not header and (is_constant(one) or is_constant(other))):
         return
-    elif overlap(one, other) == 0 and (header or (best and fits_better(best, ends, short, 0.3))):
+    elif overlap(one, other) == 0 and (rival or (header and (len(free) > 2 or len(one) >= 8))):
         problem = "share no value"
-    elif header and counts_rows(one) and not is_usual(names[ends[1]]) and overlap(one, other) < 0.5:
+    elif header and counts_rows(one) and overlap(one, other) < 0.5:
         problem = "start with a running number"
-    elif header and best and not is_usual(names[ends[1]]) and fits_better(best, ends, short, 0.2):
+    elif rival:
         problem = "fit together worse than two other columns"
     else:
         return
     source.warn(f"The nodes were read from {called[0]} and {called[1]}, which {problem}. {choice}")
+
+
+def check_first_row(table: Table, ends: Pair, source: Source) -> None:
+    """Warn of a first edge that looks like a title or a header, and whose nodes never come back."""
+    tails, heads = (table.columns[k] for k in ends)
+    if table.header or source.options.header is not None or tails.dtype != object or len(tails) < 4:
+        return
+    first, second = str(tails[0]), str(heads[0])
+    others = {re.sub(r"\d+", "", str(cell)) for cell in [*tails[2:2000], *heads[2:2000]]}
+    lone = others.isdisjoint(re.sub(r"\d+", "", name) for name in (first, second))
+    worded = [
+        *(is_usual(n.rstrip("s,:")) for n in (first, second)),
+        named_alike(first, second) and len(first) > 1,
+    ]
+    if lone and any(worded) and sum(map(is_usual, others)) < len(others) / 2:
+        source.warn(
+            f"The nodes {shown(first)} and {shown(second)} of line {table.line(0)} look like "
+            "headings, and stand in no later row. Give header=True, "
+            f"header={table.line(1)} if the header is on that line, or header=False."
+        )
 
 
 def _check_row_names(ends: Pair, sample: Sample, layout: Layout, source: Source) -> None:
@@ -161,10 +193,12 @@ def _refuse_series(
     ends: Pair, names: list[str], sample: Sample, source: Source, anyway: str
 ) -> None:
     """Stop at a table with one row for each time and numbers beside it, such as case counts."""
-    timed = (k for k, name in enumerate(names) if time_role(name) == "time" or are_times(sample[k]))
-    time = next(timed, None)
+    time = int(not names[0] and any(names))  # after the row names, if there are any
+    stamped = time_role(names[time]) == "time" or are_times(sample[time])
+    if not stamped or len(sample[0]) < 3 or not is_distinct(sample[time]):
+        return
     counts = [as_numbers(sample[k]) for k in ends if k != time]
-    if time is None or len(sample[0]) < 3 or not is_distinct(sample[time]):
+    if any(names_nodes(names[k]) and len(names[k]) > 1 for k in ends):
         return
     if not counts or any(np.isnan(column).mean() > 0.5 for column in counts):
         return
@@ -182,7 +216,7 @@ def _refuse_series(
     problem = (
         f"It looks like a series of counts, with one row for each time, not like edges. {anyway}"
     )
-    if any(names) and (apart or len(times) >= 8):
+    if any(names) and (len(counts) == 1 or len(times) >= 8):
         raise InputError(problem)
     if len(times) >= 8 or (any(names) and not isinstance(source.options, ContactOptions)):
         source.warn(problem)
@@ -191,7 +225,7 @@ def _refuse_series(
 def _refuse_other_tables(columns: Sample, second_name: str | None, anyway: str) -> None:
     """Stop at a table with a row per node, which would read as a plausible but wrong network."""
     first, second = columns[:2]
-    apart = overlap(first, second) == 0
+    apart = overlap(first, second) <= (0.05 if second_name and counts_rows(first) else 0)
     own = counts_rows(first) and len(set(second.tolist())) == len(first) >= (
         10 if second_name else MANY
     )

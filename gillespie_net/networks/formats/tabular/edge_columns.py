@@ -3,6 +3,7 @@
 The options decide, else a usual header, else the content. `doubts.py` then checks the choice.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -83,10 +84,13 @@ def choose_columns(table: Table, source: Source, *, first_two: bool = False) -> 
         free = _free_columns(table, header, sample, taken)
         if header and partner(header, free[0]):
             doubts.refuse_half_pairs(free[:2], header)
-        found = _by_content(sample, free, source, timed=bool(times) or len(free) < len(names))
+        leading = (k for k in range(free[0]) if is_time(names[k]) or are_times(sample[k]))
+        timed = bool(times) or next(leading, None) is not None
+        found = _later_pair(header, sample, free) or _by_content(sample, free, source, timed)
         doubts.check_guess(found[:2], free, header, sample, source, table.layout)
-    if times or found.time is None:
-        found = found._replace(time=times[-1] if times else _time(table, found, source))
+    doubts.check_first_row(table, found[:2], source)
+    time = times[-1] if times else _time(table, found, source)
+    found = found if time is None else found._replace(time=time)
     if found.source == found.target or found.time in found[:2]:
         raise InputError("source=, target= and time= have to be different columns.")
     return found
@@ -145,9 +149,19 @@ def _are_bounds(
     return named_alike(named[one], named[other]) or doubts.fits_better(rest[:2], bounds, sample, 0)
 
 
+def _later_pair(
+    header: list[str] | None, sample: list[np.ndarray], free: list[int]
+) -> Columns | None:
+    """The only two columns that are named as a pair, if their values bear that out."""
+    pairs = [(a, b) for a, b in pairwise(free) if header and named_alike(header[a], header[b])]
+    if len(pairs) != 1 or overlap(*(sample[k] for k in pairs[0])) == 0:
+        return None
+    return Columns(*pairs[0]) if doubts.fits_better(pairs[0], free[:2], sample) else None
+
+
 def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed: bool) -> Columns:
     columns = [sample[k] for k in free[:4]]
-    if not timed and len(free) == 3 and isinstance(source.options, ContactOptions):
+    if not timed and len(free) == len(sample) == 3 and isinstance(source.options, ContactOptions):
         # One of the three is a time. Most lists have it first.
         first = contact_fit(*columns) + 0.15 >= contact_fit(columns[2], *columns[:2])
         return Columns(free[1], free[2], free[0]) if first else Columns(*free[:2])
@@ -184,8 +198,9 @@ def _time(table: Table, nodes: Columns, source: Source) -> int | None:
     """The column that is named or written like a time stamp."""
     names = table.names
     others = [k for k in range(len(names)) if k not in nodes[:2]]
-    if start := time_columns({names[k]: table.columns[k] for k in others}).start:
-        return names.index(start[-1])
+    found = time_columns({names[k]: table.columns[k] for k in others})
+    if stamp := found.start or (found.end if nodes.time is None else []):
+        return names.index(stamp[-1])
     unnamed = [
         k for k in others if not table.header or is_generic(table.header) or not table.header[k]
     ]
@@ -193,4 +208,4 @@ def _time(table: Table, nodes: Columns, source: Source) -> int | None:
         cells = table.columns[others[0]]  # 0 and 1 in no order say whether there is a tie
         return None if is_tie(cells) else next(iter(unnamed), None)
     stamps = [k for k in unnamed if are_unix_times(table.columns[k], table.columns[nodes.source])]
-    return stamps[0] if len(stamps) == 1 else None
+    return stamps[0] if len(stamps) == 1 and nodes.time is None else None

@@ -81,9 +81,8 @@ def _records(
         if (given := source.cache.get("objects", {}).get(names[chosen.source])) is not None:
             nodes = _as_given(nodes, given, source.cache["objects"][names[chosen.target]])
     data = {name: table.columns[k] for k, name in enumerate(names) if k not in chosen[:2]}
-    records = Records(
-        nodes, ends, lambda k: f"Line {table.line(k)}", data, attributes, positions=names
-    )
+    line = table.line  # so that the records do not keep the whole table in memory
+    records = Records(nodes, ends, lambda k: f"Line {line(k)}", data, attributes, positions=names)
     if chosen.time is not None:
         records.stamp = names[chosen.time]
         if not isinstance(source.options, ContactOptions):
