@@ -1,5 +1,6 @@
 """Short reports: lines of text with tables among them, for a terminal or as HTML."""
 
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
@@ -30,7 +31,7 @@ def aligned(rows: Sequence[Sequence[str]], *, head: bool = True, indent: str = "
 
 def facts(pairs: Iterable[tuple[str, Any]]) -> list[str]:
     """Named values as the lines of a table. Those that are None are left out."""
-    return aligned([[name, _shown(x)] for name, x in pairs if x is not None], head=False)
+    return aligned([[name, as_cell(x)] for name, x in pairs if x is not None], head=False)
 
 
 def as_html(title: str, *lines: str) -> str:
@@ -58,10 +59,9 @@ def _table(rows: list[Row]) -> str:
     return f"<table>{head and f'<thead>{head}</thead>'}<tbody>{body}</tbody></table>"
 
 
-def _shown(value: Any) -> str:
+def as_cell(value: Any) -> str:
+    """A value as text that fits a table."""
     if isinstance(value, float):
-        return f"{value:.4g}"
-    if isinstance(value, int) and not isinstance(value, bool):
-        return f"{value:,}"
-    text = value if isinstance(value, str) else repr(value)
+        return "-" if math.isnan(value) else f"{value:.4g}"
+    text = "-" if value is None or type(value).__name__ == "NAType" else str(value)
     return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..."

@@ -8,7 +8,10 @@ from typing import Any
 import click
 
 from .._support.version import __version__
+from .commands import tables
 from .commands.compare import compare
+from .commands.contrast import contrast
+from .commands.influence import influence
 from .commands.info import info
 from .commands.reproduce import reproduce
 from .commands.run import run
@@ -27,7 +30,17 @@ class _Main(click.Group):
 
 @click.group(
     cls=_Main,
-    commands=[run, info, compare, threshold, sweep, reproduce],
+    commands=[
+        *(tables.incidence, tables.reproduction_number, tables.risk, tables.cases),
+        influence,
+        contrast,
+        run,
+        info,
+        compare,
+        threshold,
+        sweep,
+        reproduce,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="gillespie-net", message="%(prog)s %(version)s")

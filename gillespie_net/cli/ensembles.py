@@ -1,13 +1,14 @@
 """What `gillespie-net run` prints and draws, under one clock or both."""
 
+import math
 from functools import partial
 from typing import Any
 
 from .. import plot
 from .._support.checks import InputError
-from ..clocks import Clock, Continuous, Discrete
+from ..clocks import Clock, Continuous, Discrete, times_of, unit_of
 from ..experiments import Ensemble, Estimate, ensemble, sweep
-from ..experiments.base import aligned
+from ..experiments.base import aligned, lines_of
 from ..networks import TemporalNetwork
 from ..scenario import Scenario
 from ..storage.plain.descriptions import clock_data
@@ -20,9 +21,17 @@ from .outputs import panels, report_of
 def one_clock(scenario: Scenario, flags: Flags) -> Report:
     with execution(flags) as arguments:
         result = ensemble(scenario, **arguments, **picked(flags, "major"))
-    text = f"{_heading(scenario)}, in {_clock_name(scenario.clock)}\n{result}"
-    data = result.to_dict() | _setting(scenario)
-    return report_of(result, scenario, flags, lambda f: _draw(f, [result]), text=text, data=data)
+    lines = [f"{_heading(scenario)}, in {_clock_name(scenario.clock)}", *lines_of(result)]
+    return report_of(
+        result,
+        scenario,
+        flags,
+        partial(_draw, ensembles=[result]),
+        lines=lines,
+        data=result.to_dict() | _setting(scenario),
+        tables={"The mean of each measure.": result.summary(tidy=True)},
+        figures=[partial(_draw_cases, many=result)],
+    )
 
 
 def both_clocks(scenario: Scenario, flags: Flags) -> Report:
@@ -46,7 +55,7 @@ def both_clocks(scenario: Scenario, flags: Flags) -> Report:
     elif getattr(own, "rule", None) == "node":
         lines.append("The per-node rule is another process: no step is small enough to match.")
     draw = partial(_draw, ensembles=list(each.values()))
-    return report_of(result, scenario, flags, draw, text="\n".join(lines), data=data)
+    return report_of(result, scenario, flags, draw, lines=lines, data=data)
 
 
 def _side_by_side(ensembles: list[Ensemble]) -> list[str]:
@@ -96,6 +105,21 @@ def _draw(figure: Any, ensembles: list[Ensemble]) -> None:
         if part.runs > 1:
             bins = _common_bins(ensembles) if several else None
             plot.final_sizes(part, bins=bins, label=label, ax=axes[1])
+
+
+def _draw_cases(figure: Any, many: Ensemble) -> None:
+    """Incidence and R, in a round interval that gives some 20 to 50 bars and whole steps."""
+    outbreaks = "major" if many.is_major.any() else "all"
+    durations = many.table["duration"][many.is_major | (outbreaks == "all")]
+    clock = many.scenario.clock
+    least = max(durations.quantile(0.9) / unit_of(clock) / 50, isinstance(clock, Discrete)) or 1
+    power = 10.0 ** math.floor(math.log10(least))
+    every = float(times_of(clock, min(k * power for k in (1, 2, 5, 10) if k * power >= least)))
+    for chart, ax in zip(
+        (plot.incidence, plot.reproduction_number), panels(figure, 2), strict=True
+    ):
+        chart(many, every=every, outbreaks=outbreaks, ax=ax)
+        ax.set_title(f"{outbreaks.capitalize()} outbreaks", fontsize="medium")
 
 
 def _common_bins(ensembles: list[Ensemble]) -> list[float]:

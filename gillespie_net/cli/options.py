@@ -46,6 +46,7 @@ def outputs(
     return [
         JSON,
         option("Output", "--plot", "FILE", f"Draw {plot} (.png, .pdf, .svg)."),
+        option("Output", "--report", "FILE.html", "Write one page with all of it, to send on."),
         option("Output", "--csv", "FILE", f"Write a row per {rows} as CSV."),
         option("Output", "--summary", "FILE", "Write the summary as CSV."),
         option("Output", "--output", "FILE.gnz", output),

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,11 @@ from typing import Any
 from .._support.checks import InputError
 from .._support.files import atomic_write, writable
 from .command import Flags, Report, is_scenario_file, note, picked, spelled
+from .reports import write_report
 
-_FILES = ("output", "csv", "summary", "events", "write_scenario", "plot")
+_FILES = ("output", "csv", "summary", "events", "write_scenario", "plot", "report")
 _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
+_SUFFIXES = {"plot": _PICTURES, "write_scenario": (".toml",), "report": (".html", ".htm")}
 
 Draw = Callable[[Any], None]
 """Draws on an empty matplotlib Figure."""
@@ -31,7 +33,7 @@ def check_outputs(flags: Flags) -> None:
         taken[target] = f"the file of {spelled(name)}"
     if "output" in flags:
         check_record_path(flags["output"])
-    for name, suffixes in (("plot", _PICTURES), ("write_scenario", (".toml",))):
+    for name, suffixes in _SUFFIXES.items():
         if name in flags and Path(flags[name]).suffix.lower() not in suffixes:
             raise InputError(
                 f"{spelled(name)} {flags[name]} does not say the format. "
@@ -45,7 +47,10 @@ def _inputs(flags: Flags) -> list[str]:
     paths = [*picked(flags, "source", "nodes").values()]
     options = (text.partition("=") for text in flags.get("read", ()))
     paths += [value for key, _, value in options if key.strip() == "nodes"]
-    return paths + (files_named_in(flags["source"]) if is_scenario_file(flags) else [])
+    others = flags.get("others", ())
+    for file in [flags["source"], *others] if is_scenario_file(flags) else []:
+        paths += files_named_in(file)
+    return [*paths, *others]
 
 
 def _identity(path: str | Path) -> Hashable:
@@ -57,21 +62,45 @@ def _identity(path: str | Path) -> Hashable:
     return path.casefold() if sys.platform in ("win32", "darwin") else path
 
 
-def report_of(result: Any, scenario: Any, flags: Flags, draw: Draw, **changes: Any) -> Report:
-    """The report of an experiment, which writes the files that the options ask for."""
-    from .. import storage
+def report_of(
+    result: Any,
+    scenario: Any,
+    flags: Flags,
+    draw: Draw | None,
+    *,
+    lines: Sequence[str] = (),
+    table: Any = None,
+    tables: Any = None,
+    figures: Sequence[Draw] = (),
+    **changes: Any,
+) -> Report:
+    """The report of an experiment, which writes the files that the options ask for.
 
+    Args:
+        lines: What to print in place of the result.
+        table: What `--csv` writes in place of the result's table.
+        tables: Those of `--report` by caption, in place of the result's summary and table.
+        figures: Further ones for `--report`.
+    """
+    from .. import storage
+    from ..experiments.base import lines_of
+
+    lines, figures = lines or lines_of(result), [draw, *figures] if draw else []
+    inputs = {name: value for name, value in flags.items() if name not in _FILES}
     writers: dict[str, Callable[[str], None]] = {
         "output": result.save,
-        "csv": result.to_csv,
+        "csv": result.to_csv if table is None else lambda path: storage.write_csv(table, path),
         "summary": lambda path: storage.write_csv(result.summary(), path),
         "events": lambda path: storage.write_csv(result.replay(0).events, path),
         "write_scenario": lambda path: storage.write_scenario(scenario, path),
-        "plot": lambda path: write_figure(draw, path),
+        "plot": lambda path: write_figure(figures[0], path),
+        "report": lambda path: write_report(
+            path, result, scenario, inputs, lines=lines, figures=figures, tables=tables
+        ),
     }
     if not result.complete:  # a figure may have to simulate again
-        del writers["plot"]
-    parts = {"text": str(result), "data": result.to_dict()} | changes
+        del writers["plot"], writers["report"]
+    parts = {"text": "\n".join(lines), "data": result.to_dict()} | changes
     return Report(**parts, write=lambda: write_files(flags, writers), complete=result.complete)
 
 

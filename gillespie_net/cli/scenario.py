@@ -93,6 +93,12 @@ def with_clock(scenario: Scenario, flags: Flags, *, several: bool = False) -> Sc
     return scenario.replace(clock=_clock(flags, scenario.model, several))
 
 
+def with_policies(scenario: Scenario, flags: Flags) -> Scenario:
+    """`scenario` with the policies of the options added to its own."""
+    more = _interventions(flags, getattr(scenario.network, "layers", ()))
+    return scenario.replace(interventions=[*scenario.interventions, *more]) if more else scenario
+
+
 def parsed(name: str, text: str, parse: Callable[[str], Any]) -> Any:
     """`parse(text)`, with the option in front of any error."""
     with inside(f"{spelled(name)} {text}:"):
@@ -118,9 +124,7 @@ def _from_file(flags: Flags) -> Scenario:
     if math.isfinite(scenario.t_max):
         refuse(flags, ["t_max"], f"conflicts with the t_max in {file}. Keep one.")
     changes = picked(flags, "t_max")
-    if more := _interventions(flags, getattr(scenario.network, "layers", ())):
-        changes["interventions"] = [*scenario.interventions, *more]
-    return scenario.replace(**changes) if changes else scenario
+    return with_policies(scenario.replace(**changes) if changes else scenario, flags)
 
 
 def _reader_options(flags: Flags) -> dict[str, Any]:

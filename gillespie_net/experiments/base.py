@@ -73,15 +73,10 @@ class Findings(ABC):
         return plain(head | self._findings())
 
     def __repr__(self) -> str:
-        return "\n".join(self._lines())
+        return "\n".join(lines_of(self))
 
     def _repr_html_(self) -> str:
-        return as_html(*self._lines())
-
-    def _lines(self) -> list[str]:
-        cut_short = [] if self.complete else ["Partial: stopped early, with the finished runs."]
-        title, *rest = self._report()
-        return [title, *cut_short, *rest]
+        return as_html(*lines_of(self))
 
     def _write(self, path: Path, *, embed_network: bool) -> None:
         from .. import storage
@@ -113,6 +108,13 @@ class Findings(ABC):
     @abstractmethod
     def _report(self) -> list[str]:
         """The lines of the printed form, from its title on. Those from `aligned` are tables."""
+
+
+def lines_of(result: Findings) -> list[str]:
+    """The printed form of a result, line by line."""
+    cut_short = [] if result.complete else ["Partial: stopped early, with the finished runs."]
+    title, *rest = result._report()
+    return [title, *cut_short, *rest]
 
 
 def plain(value: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any, NoReturn, Self
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.display import as_html, facts
 from .._support.frozen import FrozenDict, freeze, in_order
 from .laws import Exponential, Fixed, Law, LawLike, ScipyLaw, as_law, never_ends
 from .node_factors import NodeValues, as_factors
@@ -136,6 +137,16 @@ class Model:
         given = ", ".join(f"{name}={value!r}" for name, value in shown.items())
         per_step = ".per_step" if self.is_per_step and type(self) is not Model else ""
         return f"{type(self).__name__}{per_step}({given})"
+
+    def _repr_html_(self) -> str:
+        steps = [("transition", step) for step in (*self.infections, *self.progressions)]
+        given = {
+            "compartments": ", ".join(self.compartments),
+            "infectious": ", ".join(self.infectious),
+        }
+        given |= {k: x for k, x in self.parameters.items() if k not in (*given, "transitions")}
+        shown = [(k, ScipyLaw(x) if hasattr(x, "isf") else x) for k, x in given.items()]
+        return as_html(type(self).__name__, *facts(shown + steps * (type(self) is Model)))
 
     def __setattr__(self, name: str, value: Any) -> NoReturn:
         raise AttributeError(f"A model cannot be changed. Use .replace({name}=...).")

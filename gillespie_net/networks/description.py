@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import count
+from .._support.display import as_html, facts
 from .._support.seeds import Rng, as_generator
 from .degrees import PowerLaw, power_law
 from .graph.paths import components, mean_path
@@ -49,9 +50,13 @@ class Description(dict[str, Any]):
         return self[name]
 
     def __repr__(self) -> str:
-        rows = {name: text for name, text in _rows(self).items() if text}
-        width = max(map(len, rows))
-        return "\n".join(f"{name:<{width}}  {text}" for name, text in rows.items())
+        return "\n".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        return as_html("Network statistics", *self._lines())
+
+    def _lines(self) -> list[str]:
+        return facts((name, text or None) for name, text in _rows(self).items())
 
 
 def describe(network: NetworkLike, *, path_samples: int | None = None, rng: Rng = 0) -> Description:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError, count, flag
+from .._support.display import as_html, facts
 from .graph import columns, foreign, lookup
 from .graph.arcs import Arcs, build_arcs, check_size
 from .graph.columns import frozen
@@ -304,6 +305,27 @@ class Network:
         kind = size if self._mixing is None else self._mixing.kind.replace("_", " ")
         layers = f" in layers {', '.join(map(repr, self.layers))}" if self.layers else ""
         return f"<Network: {self.n_nodes:,} nodes, {kind}{layers}>"
+
+    def _repr_html_(self) -> str:
+        names = ", ".join(map(str, self.names[:5])) + ", ..." * (self.n_nodes > 5)
+        kinds = ["directed"] * self.directed + ["weighted"] * self.weighted
+        kinds += [self._mixing.kind.replace("_", " ")] if self._mixing else []
+        lines = facts(
+            [
+                ("nodes", f"{self.n_nodes:,} ({names})"),
+                *self._sizes(),
+                ("layers", ", ".join(map(str, self.layers)) or None),
+                ("attributes", ", ".join(map(str, self._attributes)) or None),
+            ]
+        )
+        return as_html(", ".join([type(self).__name__, *kinds]), *lines)
+
+    def _sizes(self) -> list[tuple[str, Any]]:
+        mean_degree = float(self.degrees.sum() / max(self.n_nodes, 1))
+        return [
+            ("edges", None if self._mixing else f"{self.n_edges:,}"),
+            ("mean degree", mean_degree),
+        ]
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}

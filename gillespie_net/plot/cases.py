@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_MOST_GROUPS = 60
+MOST_GROUPS = 60
 # The figures of an ensemble end where no more than this share of all cases is left.
 _TAIL = 0.002
 
@@ -122,7 +122,7 @@ def reproduction_number(
 
     ax = style.axes(ax)
     earlier = sum(line.get_gid() == "R" for line in ax.lines)
-    look = style.look(earlier) | {"markersize": 4.5 if len(table) < 60 else 2.5}
+    look: style.Look = style.look(earlier) | {"markersize": 4.5 if len(table) < 60 else 2.5}
     ax.plot(middles, table["R"], gid="R", label=label and style.text(label), **look)
     if "R_low" in table:
         band = table["R_low"], table["R_high"]
@@ -179,9 +179,9 @@ def by_group(
     The other arguments are as in `incidence`.
     """
     table = _table(subject, "by_group", outbreaks, attribute)
-    if len(table) > _MOST_GROUPS:
+    if len(table) > MOST_GROUPS:
         raise InputError(
-            f"{attribute!r} has {len(table):,} values, and a figure has room for {_MOST_GROUPS}. "
+            f"{attribute!r} has {len(table):,} values, and a figure has room for {MOST_GROUPS}. "
             "Give a coarser attribute, or use the table of .by_group()."
         )
     ax, rows = style.axes(ax), np.arange(len(table))

@@ -96,7 +96,8 @@ def contrast(result: Contrast, *, cost: str | None = None, ax: Axes | None = Non
     ax = style.axes(ax)
     ax.axhline(0, color=style.GREY, linestyle=":", linewidth=1)
     for number, (name, row) in enumerate(table.iterrows()):
-        x, y, look = row[cost], row["cases_averted"], style.look(number) | {"markersize": 7}
+        x, y = row[cost], row["cases_averted"]
+        look: style.Look = style.look(number) | {"markersize": 7}
         ax.plot(x, y, linestyle="", label=style.text(name), **look)
         ax.vlines(x, row["cases_averted_low"], row["cases_averted_high"], color=look["color"])
         if f"{cost}_low" in row:

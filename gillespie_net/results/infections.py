@@ -155,7 +155,7 @@ def interval_ends(intervals: Indices, duration: float, every: float) -> pd.Index
     """The times at which the intervals end, from 0 up to the last of these and `duration`."""
     import pandas as pd
 
-    last = np.max(intervals, initial=interval_of(duration, every))
+    last = intervals.max(initial=int(interval_of(duration, every)))
     return pd.Index(times_of(Discrete(every), np.arange(last + 1.0)), name="time")
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.display import as_html, facts
 from .._support.frozen import in_order
 from .._support.limits import check_limit
 from ..clocks import Clock, Continuous, Discrete, is_per_node
@@ -96,6 +97,9 @@ class Scenario:
             given["clock"] = None
         return type(self)(**given | changes)
 
+    def _repr_html_(self) -> str:
+        return as_html("Scenario", *scenario_lines(self))
+
     def _of_kind(self, kind: type[T]) -> list[T]:
         return [item for item in self.interventions if isinstance(item, kind)]
 
@@ -159,6 +163,36 @@ class Scenario:
                 f"transmission_delay={delay!r} has a last moment, at which a case in the {kind} "
                 "population would contact everyone. Give a law without one, such as gn.Gamma."
             )
+
+
+def scenario_lines(scenario: Scenario) -> list[str]:
+    """The parts of a scenario, as the lines of a table."""
+    network, initial = scenario.network, scenario.initial
+    name = getattr(network, "__name__", network)
+    where = (
+        str(network).strip("<>") if isinstance(network, Network) else f"fresh in each run: {name}"
+    )
+    return facts(
+        [
+            ("network", where),
+            ("model", scenario.model),
+            ("initial", list(initial) if isinstance(initial, tuple) else initial),
+            ("clock", _as_typed(scenario.clock)),
+            *(("intervention", _as_typed(policy)) for policy in scenario.interventions),
+            ("t_max", f"{scenario.t_max:g}" if math.isfinite(scenario.t_max) else None),
+        ]
+    )
+
+
+def _as_typed(part: Clock | Intervention) -> str:
+    """Its `repr` without the fields that have their default."""
+    given = {field: getattr(part, field.name) for field in dataclasses.fields(part)}
+    shown = [
+        f"{field.name}={checks.brief(value)}"
+        for field, value in given.items()
+        if value != field.default or field.name == "dt"
+    ]
+    return f"{type(part).__name__}({', '.join(shown)})"
 
 
 def _as_interventions(given: Any) -> tuple[Intervention, ...]:

@@ -73,7 +73,7 @@ def write_record(
     """
     check_record_path(path)
     folder = as_path(path).parent.resolve()
-    content = {
+    content: dict[str, Any] = {
         "seed": seed,
         "scenario": None if scenario is None else stored_data(scenario, folder, embed_network),
         "tables": {name: table_data(table) for name, table in (tables or {}).items()},

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.display import as_html, facts
 from .._support.files import as_path, atomic_write, writable
 from .._support.seeds import Rng, as_seed
 
@@ -43,6 +44,10 @@ class Reproduction:
     quick: bool
     seed: int
     _findings: list[dict[str, str]] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        lines = facts([("answer", self.answer), ("report", self.html), ("seed", self.seed)])
+        return as_html(f"Study: {self.name}", *lines, *self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes as plain values for JSON, and the verdicts on each of the `findings`."""

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support.display import as_html, facts
 from ..clocks import SAME_TIME, Discrete, last_tick, times_of
 from ..models.laws import Floats
 from ..results.event_log import as_times
 from ..results.result import count_columns
 from ..scenario import Scenario
+from ..scenario.description import scenario_lines
 from ..scenario.resolved import Resolved
 
 if TYPE_CHECKING:
@@ -75,6 +77,10 @@ class Solution(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.name} theory: {self._headline()}. {self.note}>"
+
+    def _repr_html_(self) -> str:
+        lines = facts([("predicts", self._headline()), ("note", self.note)])
+        return as_html(f"Theory: {self.name}", *lines, *scenario_lines(self.scenario))
 
     def _headline(self) -> str:
         return f"final size {self.final_size:.6g}"

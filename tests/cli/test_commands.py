@@ -298,7 +298,7 @@ def test_a_stopped_sweep_resumes_with_the_same_command(cli, monkeypatch):
 def test_a_cluster_gives_the_same_result(cli):
     from distributed import LocalCluster
 
-    engine.warm_up()
+    engine.warm_up(gn.read_scenario("s.toml"))
     local = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://"}
     with LocalCluster(n_workers=1, processes=False, **local) as cluster:
         found = cli.json(f"run {FLU} --seed 1 --scheduler {cluster.scheduler_address}")

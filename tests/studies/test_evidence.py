@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gillespie_net.experiments import Estimate
+from gillespie_net.reports.numbers import shown, shown_with_interval
 from gillespie_net.studies._report import Check, Report, Runs, below, every, within
-from gillespie_net.studies._report.evidence import shown, shown_with_interval
 from gillespie_net.studies.lecture.seir import DAYS_APART, period
 from gillespie_net.studies.milos.cost import least
 

@@ -67,7 +67,7 @@ def sweep(flags: Flags) -> Report:
         chart = plot.heatmap if "heatmap" in flags else plot.sweep
         chart(result, **picked(flags, "measure"), ax=panels(figure)[0])
 
-    return report_of(result, scenario, flags, draw)
+    return report_of(result, scenario, flags, draw if len(over) <= 2 else None)
 
 
 def _axis(text: str) -> Any:
@@ -83,7 +83,7 @@ def _axis(text: str) -> Any:
 
 
 def _check_figure(flags: Flags, parameters: int) -> None:
-    if "plot" not in flags:
+    if not picked(flags, "plot", "report"):
         refuse(flags, ["measure", "heatmap"], "is about the figure. Add --plot FILE.")
     if parameters > 2:
         refuse(flags, ["plot"], "shows at most two parameters. Use --summary FILE for the table.")

@@ -214,7 +214,7 @@ class Comparison(Findings):
             rows = [[*heads, "bias (95% interval)", "within"]]
             part = self._table[self._table["measure"] == measure]
             rows += [_shown(row)[-len(rows[0]) :] for row in part.to_dict("records")]
-            lines += ["", measure, *(f"  {line}" for line in aligned(rows))]
+            lines += ["", measure, *aligned(rows, indent="  ")]
             for mapping in dict.fromkeys(part["mapping"]):
                 order, low, high, _ = summary.loc[mapping, measure]
                 if not math.isnan(order):

@@ -187,7 +187,7 @@ def _pooled(
     """
     size, found, often = (rows[name].to_numpy(float) for name in ("size", "found", "runs"))
 
-    def total(values: Any) -> Floats:
+    def total(values: Any) -> Any:
         return np.bincount(key, values * often, keys)
 
     with np.errstate(divide="ignore", invalid="ignore"):

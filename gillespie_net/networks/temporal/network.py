@@ -279,6 +279,11 @@ class TemporalNetwork(Network):
             f"over a span of {self.span:.4g}{repeats}{offset}>"
         )
 
+    def _sizes(self) -> list[tuple[str, Any]]:
+        sizes = [("spells", f"{self.n_spells:,}"), ("pairs that meet", f"{self.n_edges:,}")]
+        times = ("span", "resolution", "period", "offset")
+        return [*sizes, *((name, getattr(self, name) or None) for name in times)]
+
     def _origin_with(self, **changes: Any) -> Origin | None:
         """An origin can say that a file was repeated and then cut into windows, but no more."""
         origin = self._origin

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...networks import Network
 from ...plot.style import COLOURS, look
-from .panels import per_cent
+from ...reports.panels import per_cent
 
 CLOCK_NAMES = {"steps": "In steps", "continuous": "Continuous time"}
 
@@ -33,7 +33,8 @@ def lines(
 ) -> None:
     """A line for each value of `by`, in a band if the table has an interval for `y`."""
     for number, (value, rows) in enumerate(table.groupby(by, sort=False)):
-        rows, line = rows.sort_values(x), look(number) | {"markersize": 3.5} | style
+        rows = rows.sort_values(x)
+        line: dict[str, Any] = look(number) | {"markersize": 3.5} | style
         ax.plot(rows[x], rows[y], label=label(value), linewidth=1.3, **line)
         if f"{y}_low" in rows:
             band = rows[f"{y}_low"], rows[f"{y}_high"]

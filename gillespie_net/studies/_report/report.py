@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...experiments import Estimate
+from ...reports.page import Heading
+from ...reports.panels import Panels, Picture
 from .evidence import Check
-from .panels import Panels, Picture
 from .runner import CLOCKS
 
 VERDICTS = {
@@ -22,10 +23,6 @@ VERDICTS = {
     "no": ("fails", "fail"),
     "unclear": ("is too close to call", "are too close to call"),
 }
-
-
-class Heading(NamedTuple):
-    text: str
 
 
 class Table(NamedTuple):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._support import checks
 from ..._support.checks import InputError
+from ..._support.display import aligned, as_cell, as_html
 from ..._support.seeds import Rng, as_seed
 from ...clocks import Discrete
 from ...interventions import Immunisation
@@ -120,6 +121,21 @@ class Thresholds(Mapping[str, float]):
             also = f"beta/gamma = {ratio:.6g}; " * (quantity != RATIO and 0 < ratio < math.inf)
             lines.append(f"{line} {also}{self._remark(name)}")
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [
+                name,
+                quantity,
+                as_cell(self[name]),
+                as_cell(self.beta_over_gamma[name]),
+                self._remark(name),
+            ]
+            for name, quantity in self.quantities.items()
+        ]
+        return as_html(
+            "Epidemic thresholds", *aligned([["", "for", "value", "beta/gamma", ""], *rows])
+        )
 
     def _remark(self, name: str) -> str:
         if self.left_out[name]:

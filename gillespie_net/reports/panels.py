@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ...plot import COLOURS
+from ..plot import COLOURS
 
 # In inches. Fixed margins line the panels up, and save measuring each of them.
 _WIDTH, _PLOT_HEIGHT = 4.6, 2.3
@@ -57,13 +57,18 @@ def _picture(ax: Axes) -> Picture:
     ax.set_position(
         (left / _WIDTH, bottom / height, 1 - (left + right) / _WIDTH, _PLOT_HEIGHT / height)
     )
-    file = io.BytesIO()
-    with mpl.rc_context({"svg.hashsalt": "study", "svg.fonttype": "path", "savefig.bbox": None}):
-        figure.savefig(file, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     description = ax.get_title("left")
     if ax.get_ylabel():
         description += f". {ax.get_ylabel()}, against: {ax.get_xlabel()}"
-    return Picture(description, file.getvalue())
+    return Picture(description, as_svg(figure))
+
+
+def as_svg(figure: Figure) -> bytes:
+    """A figure as SVG that needs no fonts, and is the same each time."""
+    file = io.BytesIO()
+    with mpl.rc_context({"svg.hashsalt": "study", "svg.fonttype": "path", "savefig.bbox": None}):
+        figure.savefig(file, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    return file.getvalue()
 
 
 def _move_legend(ax: Axes) -> float:

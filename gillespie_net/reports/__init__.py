@@ -1,0 +1,1 @@
+"""HTML pages that load nothing else, for the studies and the commands."""
