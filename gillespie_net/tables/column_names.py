@@ -14,7 +14,7 @@ _PAIRS = """
     caller/callee citing/cited follower/followee follower/followed infector/infectee parent/child
     reporter/partner nominator/nominee respondent/contact participant/contact first/second
     send/receive subject/object winner/loser exporter/importer donor/recipient
-    actor/recipient departure/dest departure/destination departure/arrival seller/buyer
+    departure/dest departure/destination
     bron/doel van/naar quelle/ziel von/nach från/till källa/mål izvor/cilj origen/destino
 """
 _NODE_WORDS = """

@@ -13,7 +13,6 @@ from .values import NUMBER, integer
 
 _BLOCK = 2**18
 _PIECE = 2**17  # cells
-_SPARE = 2**26  # bytes that have to be free before each piece
 
 
 def read_in_pieces(data: bytes, layout: Layout, floats: bool) -> list[np.ndarray] | None:
@@ -25,7 +24,8 @@ def read_in_pieces(data: bytes, layout: Layout, floats: bool) -> list[np.ndarray
         k: _kind(cells, floats and k > 1, not padded_numbers)
         for k, cells in enumerate(zip(*layout.sample, strict=True))
     }
-    for dtype in (kinds, dict.fromkeys(kinds, object)):
+    as_text: dict[int, type] = dict.fromkeys(kinds, object)
+    for dtype in (kinds, as_text):
         try:
             columns = _columns(data, layout, dtype)
             break
@@ -80,8 +80,10 @@ def _pieces(data: bytes, layout: Layout, kinds: dict[int, type]) -> Iterator[Any
     options: dict[str, Any] = {"float_precision": "round_trip"} if older else {}
     options["sep"] = r"\s+" if layout.separator == SPACES else layout.separator
     options |= {"header": None, "dtype": kinds, "na_filter": False, "skipinitialspace": True}
-    # pandas' parser ends the process if it runs out of memory. numpy raises a MemoryError.
-    np.empty(_SPARE, np.uint8)
+    spare = _PIECE * (128 + 4 * sum(map(len, layout.sample[0])) // layout.width)
+    # pandas' parser ends the process if it runs out of memory. So numpy, which raises a
+    # MemoryError, asks first for more than a piece needs.
+    np.empty(spare, np.uint8)
     with pd.read_csv(stream, engine="c", chunksize=_PIECE // layout.width, **options) as pieces:
         while True:
             with np.errstate(invalid="raise"):
@@ -89,7 +91,7 @@ def _pieces(data: bytes, layout: Layout, kinds: dict[int, type]) -> Iterator[Any
             if piece is None:
                 return
             yield piece
-            np.empty(_SPARE, np.uint8)
+            np.empty(spare, np.uint8)
 
 
 def _kind(cells: tuple[str, ...], floats: bool, integers: bool) -> type:

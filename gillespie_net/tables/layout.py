@@ -118,7 +118,12 @@ def find_layout(source: Source[Any], ids: Collection[str] = ()) -> Layout:
 def _are_units(row: list[str], below: list[list[str]], ids: Collection[str]) -> bool:
     """Whether a row below the header has only units, as in "-, years, (kg)"."""
     units = all(map(_UNIT.fullmatch, row)) and not any(cell in ids for cell in row[:2])
-    return units and len(row) > 1 and _words_over_numbers(row, below)
+    return (
+        units
+        and len(row) > 1
+        and not all(len(c) == 1 and c.isalpha() for c in row)
+        and _words_over_numbers(row, below)
+    )
 
 
 def _bare(text: str) -> str:
@@ -207,7 +212,8 @@ def _named_header(rows: list[list[str]], source: Source[Any], ids: Collection[st
         headed = (
             len(below) > 1 and _are_units(below[0], below[1:], ids) and len(row) == len(below[0])
         )
-        usual = k > 0 and len(row) > 1 and all(map(is_usual, row)) and _is_usual(row)
+        titled = k > 0 and (len(rows[0]) != len(row) or not all(map(str.isalpha, rows[0])))
+        usual = titled and len(row) > 1 and all(map(is_usual, row)) and _is_usual(row)
         if (usual or (headed and all(row))) and below and not _like_rows(row, below):
             return k
     return None

@@ -172,6 +172,8 @@ LIST = "t,i,j\n0,1,2\n20,2,3"
         ("t,i,j\n0,1,2\n,2,3", {}, "Line 3: 't' is missing"),
         ("date,i,j\n03/04/2020,1,2\n04/04/2020,2,3", {}, "Line 2.*day_first="),
         ("t,i,j\n0.137,1,2\n1.9021,2,3\n3.3,1,3", {}, "no grid.*resolution="),
+        ('{"1": {"2": [[null, 25], [65, 85]]}}', {}, "'start' is missing"),
+        (GEXF.format('<edge source="1" target="2" end="0"/>'), {}, "has no start"),
         ("t,i,j\n5,1,2\n5,2,3", {}, "resolution="),
         ("i,j\n1,2\n2,3", {}, "no times.*read_network"),
         ("i,j,sent_time,read_time\n1,2,3,4", {}, "time='sent_time' or time='read_time'"),
@@ -192,6 +194,11 @@ LIST = "t,i,j\n0,1,2\n20,2,3"
 def test_bad_input(contacts, text, options, message):
     with pytest.raises(gn.InputError, match=message):
         contacts(text, **options)
+
+
+def test_a_missing_end_warns(contacts):
+    with pytest.warns(UserWarning, match="Line 3: 'end' is missing"):
+        assert spells(contacts("start,end,i,j\n0,inf,1,2\n1,,2,3"))[1] == ("23", 1, math.inf)
 
 
 def test_read_network_refuses_the_options_of_time(read):

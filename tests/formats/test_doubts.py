@@ -66,7 +66,7 @@ def test_it_is_read(read, ties, kind):
 
 HOUSEHOLDS = "{},{},{},{}\nA,1,A,2\nB,1,B,2\nA,2,B,1\n"
 SERIES = "date,in_bed,convalescent\n" + "".join(
-    f"1978-01-{k + 10},{k * k % 7},{k % 5}\n" for k in range(12)
+    f"1978-01-{k + 10},{k * (12 - k)},{k * k // 4}\n" for k in range(12)
 )
 
 # The text, whether it stops or only warns, the options that the message names, and their edges.

@@ -70,14 +70,19 @@ def spell_times(
             f"{(names.end or names.duration)[0]!r} too. Leave it out, or give "
             f"{'end' if names.end else 'duration'}=False."
         )
-    _refuse_gaps(records, names, start.values, other)
+    _check_gaps(records, names, start.values, other, source)
 
     (first, other), step = _in_steps(start.values, other)
     if stamped and options.resolution is None:
         other[0] = _grid(first, step, start, source)
-    origin = np.fmin.reduce(first if not np.isnan(first).all() else np.append(other, 0))
+    origin = np.nan_to_num(np.fmin.reduce(first))
     last = np.nan_to_num(other if names.end else first + other, nan=np.inf, posinf=np.inf)
-    first = np.where(np.isnan(first), np.minimum(origin, last), first)
+    for row in np.flatnonzero(np.isnan(first) & (last <= origin))[:1]:
+        raise InputError(
+            f"{records.place(int(row))}: the contact has no start, and ends before any other "
+            "starts. Give it a start."
+        )
+    first = np.where(np.isnan(first), origin, first)
     for row in np.flatnonzero(last < first)[:1]:
         name = (names.end or names.duration)[-1]
         raise InputError(
@@ -86,7 +91,7 @@ def spell_times(
         )
     if endless := np.count_nonzero(np.isinf(last)):
         source.note(f"Contacts with no end, which go on for ever: {endless:,}.")
-    origin, ratio = first.min(), step * scale
+    ratio = step * scale
 
     def scaled(steps: Any) -> Any:
         return steps * float(ratio.numerator) / float(ratio.denominator)
@@ -208,10 +213,23 @@ def _numbers(
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _refuse_gaps(records: Records, names: TimeColumns, start: Any, other: Any) -> None:
-    """An end may be open. A start may be so only in the formats that list spells."""
-    needed = [] if records.spells is not None and names.end else [(names.start, start)]
-    for columns, values in needed + [(names.duration, other)] * bool(names.duration):
+def _check_gaps(
+    records: Records, names: TimeColumns, start: Any, other: Any, source: Source
+) -> None:
+    """An end may be open. So may a start, in the formats that list spells."""
+    if records.spells is not None and names.end:
+        cells = records.data[names.start[0]]
+        start = np.where([str(c).lower() in ("", "-inf", "-infinity") for c in cells], 0, start)
+    elif names.end:
+        cells, gaps = records.data[names.end[-1]], np.flatnonzero(np.isnan(other))
+        if lacking := [row for row in gaps if "inf" not in str(cells[row]).lower()]:
+            source.warn(
+                f"{records.place(int(lacking[0]))}: {names.end[-1]!r} is missing, so the contact "
+                f"never ends (rows like it: {len(lacking):,}). Write inf if that is meant."
+            )
+    for columns, values in [(names.start, start)] + [(names.duration, other)] * bool(
+        names.duration
+    ):
         for row in np.flatnonzero(np.isnan(values))[:1]:
             raise InputError(
                 f"{records.place(int(row))}: {columns[-1]!r} is missing or infinite, and each "

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ....tables.source import at_line
-from ..options import Source
+from ..options import ContactOptions, Source
 from ..records import Records, Spell
 from .collector import Collector
 from .xml_events import Element, has_root, walk
@@ -48,12 +48,8 @@ class _Reader:
             kind = given.get("type", graph.attributes.get("defaultedgetype"))
             # The standard's default is undirected, but Gephi's own is directed.
             directed = None if kind is None else kind in ("directed", "dir")
-            # A weight that changes says when the edge is on, and how heavy it is then.
-            spells = [spell for spell in element.spells if spell[2]] or element.spells
-            ends = given.get("source"), given.get("target")
-            self.graph.edge(
-                *ends, own | element.data, element.line, directed, spells or _spells(given)
-            )
+            ends, spells = (given.get("source"), given.get("target")), self.spells(element)
+            self.graph.edge(*ends, own | element.data, element.line, directed, spells)
         elif tag == "node":
             own = {"label": given["label"]} if "label" in given else {}
             timed = bool(element.spells or _spells(given))
@@ -66,6 +62,24 @@ class _Reader:
             self.declare(parent.attributes.get("class", "node"), given, "".join(element.text))
         elif parent.tag == "edges":
             raise at_line(element.line, f"the tag {tag!r} should be 'edge'.")
+
+    def spells(self, edge: Element) -> list[Spell]:
+        """When an edge is on. If it does not say, it is on whenever it has a weight."""
+        weighed = [spell for spell in edge.spells if spell[2]]
+        plain = [spell for spell in edge.spells if not spell[2]] or _spells(edge.attributes)
+        if not plain or {spell[:2] for spell in plain} == {spell[:2] for spell in weighed}:
+            return weighed
+        if (
+            len(weighed) > 1
+            and self.source.options.weight
+            and isinstance(self.source.options, ContactOptions)
+        ):
+            raise at_line(
+                edge.line,
+                "the weight of this edge changes at other times than those of its spells. "
+                "Give both the same times, or leave out weight=.",
+            )
+        return plain
 
     def declare(self, owner: str, attribute: dict[str, str], default: str) -> None:
         self.declared[owner, attribute.get("id", "")] = attribute
@@ -81,7 +95,7 @@ def _spells(given: dict[str, str]) -> list[Spell]:
         return [(start, end, {})]
     intervals = re.findall(r"[\[(]\s*([^,]+?)\s*,\s*([^,]+?)\s*[\])]", given.get("intervals", ""))
     stamps = re.findall(r"[^\s<>\[\],;]+", given.get("timestamps", given.get("timestamp", "")))
-    return [(*ends, {}) for ends in intervals] + [(stamp, None, {}) for stamp in stamps]
+    return [(start, end, {}) for start, end in [*intervals, *((t, None) for t in stamps)]]
 
 
 def _name(attribute: dict[str, str]) -> str:

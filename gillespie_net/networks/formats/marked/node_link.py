@@ -82,7 +82,7 @@ def _from_neighbours(document: dict[str, Any]) -> dict[str, Any] | None:
     """The edges of an object that maps each node to its neighbours, or to their data or spells."""
     if _OWN_KEYS & set(map(str.lower, document)) or not any(document.values()):
         return None
-    edges = []
+    edges: list[list[Any]] = []
     for name, others in document.items():
         if isinstance(others, list) and all(isinstance(one, str | int) for one in others):
             others = {str(other): {} for other in others}
@@ -104,8 +104,7 @@ def _spells(items: Any) -> list[Spell]:
         if isinstance(item, dict):
             item = [item.get("start"), item.get("end")]
         if isinstance(item, list) and len(item) == 2:
-            start, end = ("" if time is None else str(time) for time in item)
-            spells.append((start, end, {}))
+            spells.append((str(item[0]), "" if item[1] is None else str(item[1]), {}))
         else:
             spells.append((str(item), None, {}))
     return spells

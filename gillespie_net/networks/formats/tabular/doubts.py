@@ -88,7 +88,7 @@ def check_guess(
     if not alike:
         _refuse_series(ends, names, sample, source, anyway)
     if ends[0] == free[0] and is_distinct(sample[ends[0]]):
-        _refuse_other_tables([sample[k] for k in free[:3]], header and header[free[1]], anyway)
+        _refuse_other_tables([sample[k] for k in free[:3]], names[free[1]], anyway)
     one, other = (sample[k] for k in ends)
     for k, name in zip(ends, called, strict=True):
         if (are_times(sample[k]) or time_role(names[k]) == "time") and len(sample) > 2:
@@ -106,6 +106,7 @@ def check_guess(
     rivals = [pair for pair in rivals if header or pair[1] == pair[0] + 1]
     best = max(rivals, key=lambda pair: _fit(*(short[k] for k in pair)), default=None)
     choice = f"Give {as_options(*best)} or {as_options(*ends)}." if best else anyway
+    mixed = one.dtype != other.dtype
     rival = best is not None and fits_better(best, ends, short, 0.2)
     if len(one) > 2 and np.mean(one == other) > 0.5:
         problem = "are equal in most rows, which gives mostly self-loops"
@@ -113,7 +114,9 @@ def check_guess(
         return  # a line list: each case and its infector
     elif alike or (not header and (is_constant(one) or is_constant(other))):
         return
-    elif overlap(one, other) == 0 and (rival or (header and (len(free) > 2 or len(one) >= 8))):
+    elif overlap(one, other) == 0 and (
+        rival or (header and (len(free) > 2 or len(one) >= 8 or mixed))
+    ):
         problem = "share no value"
     elif header and counts_rows(one) and overlap(one, other) < 0.5:
         problem = "start with a running number"
@@ -151,11 +154,14 @@ def _check_row_names(ends: Pair, sample: Sample, layout: Layout, source: Source)
     before = [k - 1 for k in ends]
     if layout.quoted or not fits_better(before, ends, sample):
         return
-    raise InputError(
+    problem = (
         "The rows have one cell more than the header. The first could be the name of the row, or "
         "the last have no name, or a decimal comma split a number: then save the file with "
         f"semicolons. Give {as_options(*before)} or {as_options(*ends)}."
     )
+    if not counts_rows(sample[0]):
+        raise InputError(problem)
+    source.warn(problem)
 
 
 def refuse_half_pairs(ends: Pair, header: list[str]) -> None:
@@ -216,20 +222,24 @@ def _refuse_series(
     problem = (
         f"It looks like a series of counts, with one row for each time, not like edges. {anyway}"
     )
-    if any(names) and (len(counts) == 1 or len(times) >= 8):
+    if any(names) and (len(counts) == 1 or (len(times) >= 8 and overlap(*counts) < 0.4)):
         raise InputError(problem)
     if len(times) >= 8 or (any(names) and not isinstance(source.options, ContactOptions)):
         source.warn(problem)
 
 
-def _refuse_other_tables(columns: Sample, second_name: str | None, anyway: str) -> None:
+def _refuse_other_tables(columns: Sample, second_name: str, anyway: str) -> None:
     """Stop at a table with a row per node, which would read as a plausible but wrong network."""
     first, second = columns[:2]
     apart = overlap(first, second) <= (0.05 if second_name and counts_rows(first) else 0)
     own = counts_rows(first) and len(set(second.tolist())) == len(first) >= (
         10 if second_name else MANY
     )
-    described = second_name and is_attribute(second_name) and (apart or len(columns) > 2)
+    described = (
+        second_name
+        and is_attribute(second_name)
+        and (apart or (len(columns) > 2 and second.dtype != object))
+    )
     if described or (apart and len(first) >= 10 and (first.dtype != second.dtype or own)):
         raise InputError(
             "It looks like a table of nodes, not of edges: its first column never repeats, and "

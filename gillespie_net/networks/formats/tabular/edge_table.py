@@ -1,12 +1,14 @@
 """Edge tables and contact lists: SNAP, KONECT, SocioPatterns, CSV, TSV and Excel."""
 
 import re
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from ...._support.checks import InputError
 from ...._support.limits import check_limit
+from ....tables.column_names import is_time
 from ....tables.source import at_line, shown
 from ....tables.table import Table, read_table, table_of
 from ....tables.values import (
@@ -86,7 +88,10 @@ def _records(
     if chosen.time is not None:
         records.stamp = names[chosen.time]
         if not isinstance(source.options, ContactOptions):
-            records.times = number_values(table.columns[chosen.time])[0]
+            parts = [
+                cells for name, cells in data.items() if is_time(name) or name == records.stamp
+            ]
+            records.times = reduce(_paired, (number_values(cells)[0] for cells in parts))
             source.note(
                 f"Column {called[chosen.time]} is a time, so the contacts are aggregated. "
                 "weight='count' gives their number."
@@ -94,6 +99,11 @@ def _records(
     elif table.header is None and len(names) == 3 and chosen[:2] == (0, 1):
         records.own_weight = names[2]
     return records
+
+
+def _paired(these: np.ndarray, those: np.ndarray) -> np.ndarray:
+    """A number for each pair of codes, such as those of a date and a clock time."""
+    return number_values(these.astype(np.int64) * len(those) + those)[0]
 
 
 def _as_given(ids: np.ndarray, *columns: Any) -> np.ndarray:
