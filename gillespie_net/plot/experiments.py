@@ -142,10 +142,11 @@ def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
     if not math.isnan(estimate.threshold):
         ax.axvspan(estimate.low, estimate.high, color=style.GREY, alpha=0.25, linewidth=0)
         ax.axvline(estimate.threshold, color="black", label=f"simulation {estimate.threshold:.3g}")
-    for number, (source, value) in enumerate(estimate.summary()[name].iloc[1:].items()):
-        if math.isfinite(value):
+    for number, (source, row) in enumerate(estimate.summary().iloc[1:].iterrows()):
+        if math.isfinite(value := row[name]):
+            aside = style.text(f"\n(without {row['left_out']})") if row.get("left_out") else ""
             look = {"color": style.colour(number), "linestyle": style.DASHES[number]}
-            ax.axvline(value, label=f"{source} {value:.3g}", **look)
+            ax.axvline(value, label=f"{source} {value:.3g}{aside}", **look)
     ax.set(xscale="log", xlabel=_UNITS[name], ylabel=_SIGNS[shown])
     if shown == "variability":
         ax.set_ylim(0, None)

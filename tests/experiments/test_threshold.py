@@ -109,14 +109,46 @@ def test_models_clocks_and_doses_have_their_own_units(regular, model, changes, p
     assert found.threshold == pytest.approx(expected, rel=0.1)
 
 
-def test_layers_are_scaled_together_and_theory_says_what_it_leaves_out():
+def test_layers_are_scaled_together():
     net = gn.networks.households(8000, size=4, mean_degree=5, rng=1)
     model = gn.SIR(beta={"household": 0, "global": 2}, gamma=1)
     found = gn.estimate_threshold(gn.Scenario(net, model), runs=1500, rng=1)
     assert found.parameter == "factor"
     assert found.threshold == pytest.approx(0.25 / 2, rel=0.1)
-    assert "between layers" in found.notes[0]
+    assert found.beta_over_gamma == pytest.approx(2 * found.threshold)
+    assert found.summary().loc["non-backtracking", "ratio"] == pytest.approx(1, abs=0.1)
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["transmissibility"] is None
+
+
+def test_the_theories_take_the_weights(regular):
+    weights = np.random.default_rng(1).exponential(50, regular.n_edges)
+    found = gn.estimate_threshold(
+        gn.Network.from_edges(regular.edges, weights=weights), runs=1500, rng=1
+    )
+    row = found.summary().loc["non-backtracking"]
+    assert found.zone[0] < row["beta"] < found.zone[1]
+    assert row["ratio"] == pytest.approx(row["beta"] / found.threshold)
+
+
+def test_a_theory_that_leaves_something_out_has_no_ratio(flu):
+    isolated = flu.replace(interventions=[gn.quarantine.isolate(delay=1, duration=5)])
+    found = gn.estimate_threshold(isolated, runs=500, rng=1)
+    theories = found.summary().iloc[1:]
+    assert theories["ratio"].isna().all()
+    assert theories["left_out"].str.contains("quarantine").all()
+    assert str(found).count("leaves out") == 4
+
+
+def test_a_temporal_network_gets_the_propagator():
+    # Two halves of the edges take turns quickly, which is the static network at half the rate.
+    edges = gn.networks.configuration([20] * 2000, rng=1).edges
+    start = np.arange(len(edges)) % 2 * 0.05
+    net = gn.TemporalNetwork.from_spells(edges, start, start + 0.05).repeat(0.1)
+    found = gn.estimate_threshold(net, model="SIS", runs=500, horizon=30, rng=1)
+    row = found.summary().loc["propagator"]
+    assert row["beta"] == pytest.approx(2 / 20, rel=0.01)
+    assert row["ratio"] == pytest.approx(19 / 20, abs=0.07)
+    assert math.isnan(found.transmissibility)
 
 
 def test_the_interval_matches_the_spread_between_seeds():

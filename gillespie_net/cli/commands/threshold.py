@@ -35,9 +35,10 @@ from ..outputs import check_outputs, panels, report_of
 def threshold(flags: Flags) -> Report:
     """Estimate the epidemic threshold by simulation.
 
-    It varies beta (p, for a model per step) and starts each run from one random case. The four
-    analytic thresholds are given in the same unit. The default is SIR with gamma = 1. Give --beta
-    or --p only by layer, for the ratios between the layers.
+    It varies beta (p, for a model per step) and starts each run from one random case. The analytic
+    thresholds are given in the same unit, with weights and layers; for --replay, the propagator.
+    The default is SIR with gamma = 1. Give --beta or --p only by layer or as a schedule, which is
+    then scaled as a whole.
 
     \b
       gillespie-net threshold contacts.csv --plot threshold.png

@@ -83,7 +83,7 @@ def estimate_threshold(
             "The network is like a chain, where one gap stops an outbreak for good. The value "
             "rises with the chain's length, and an endless chain has no threshold."
         )
-    analytic, remarks = search_scenario.analytic_thresholds(searched, seed)
+    analytic, remarks = _analytic_thresholds(searched, seed)
     tables = {"scan": _scan_table(scan, strength), "summary": _summary(peak, analytic, strength)}
     notes += (
         more + remarks + scan.short_record_caveats() + _remarks_on(peak, scan, runner.interrupted)
@@ -116,6 +116,7 @@ class ThresholdEstimate(Findings):
         method: How the threshold was found.
         transmissibility: The chance that a case ever transmits along an edge, at the threshold.
         beta_over_gamma: `beta` times the mean infectious period there; p/q for a per-step model.
+            Where `beta` differs by layer or time, it is the largest.
         notes: What to know when reading the result.
     """
 
@@ -145,10 +146,11 @@ class ThresholdEstimate(Findings):
         return self._tables["scan"]
 
     def summary(self) -> pd.DataFrame:
-        """The simulated threshold and the four analytic ones, each in all three units.
+        """The simulated threshold and the analytic ones, each in all three units.
 
         `low` and `high` are in the unit of `parameter`. `ratio` is to the simulated threshold, in
         that unit too. `bounds` is the quantity that a theory speaks of; the others are converted.
+        `left_out` is what a theory ignores of this scenario. Such a theory has no `ratio`.
         """
         return self._tables["summary"].copy()
 
@@ -182,7 +184,8 @@ class ThresholdEstimate(Findings):
         rows = [["", name, "p/q" if name == "p" else "beta/gamma", *units[2:], "theory is for"]]
         for source, row in self.summary().iterrows():
             numbers = ["-" if math.isnan(row[unit]) else f"{row[unit]:.4g}" for unit in units]
-            rows.append([str(source), *numbers, row["bounds"]])
+            left_out = f", and leaves out {row['left_out']}" if row.get("left_out") else ""
+            rows.append([str(source), *numbers, row["bounds"] + left_out])
         return [*lines, *aligned(rows), *(textwrap.fill(note, 96) for note in self.notes)]
 
 
@@ -196,6 +199,15 @@ def _as_scenario(given: Any, model: Model | str | None) -> Scenario:
         name = checks.one_of("model", (model or "SIR").upper(), presets)
         model = presets[name](beta=1.0, gamma=1.0)
     return Scenario(given, model)
+
+
+def _analytic_thresholds(searched: Scenario, seed: int) -> tuple[Thresholds | None, list[str]]:
+    from ... import theory
+
+    try:
+        return theory.thresholds(searched, partial=True, rng=seed), []
+    except InputError as error:
+        return None, [f"There are no analytic thresholds. {error}"]
 
 
 def _as_values(values: Any, strength: Strength) -> list[float]:
@@ -254,23 +266,26 @@ def _scan_table(scan: Scan, strength: Strength) -> pd.DataFrame:
     )
 
 
-def _summary(peak: Peak, analytic: Thresholds, strength: Strength) -> pd.DataFrame:
+def _summary(peak: Peak, analytic: Thresholds | None, strength: Strength) -> pd.DataFrame:
     import pandas as pd
 
-    def row(value: float, bounds: str) -> dict[str, Any]:
+    def row(value: float, bounds: str = "", left_out: str = "") -> dict[str, Any]:
         return {
             strength.name: value,
             "low": math.nan,
             "high": math.nan,
             "beta_over_gamma": strength.beta_over_gamma(value),
             "transmissibility": strength.transmissibility(value),
-            "ratio": value / peak.value,
+            "ratio": math.nan if left_out else value / peak.value,
             "bounds": bounds,
+            "left_out": left_out,
         }
 
-    rows = {"simulation": row(peak.value, "") | {"low": peak.low, "high": peak.high}}
-    for name, bounds in analytic.quantities.items():
-        unit = bounds.replace("/", "_over_")
-        value = getattr(strength, f"for_{unit}")(analytic[name])
-        rows[name] = row(value, bounds) | {unit: analytic[name]}
+    rows = {"simulation": row(peak.value) | {"low": peak.low, "high": peak.high}}
+    if analytic is not None:
+        for name, bounds in analytic.quantities.items():
+            value = strength.for_largest(analytic.beta[name])
+            rows[name] = row(value, bounds, ", ".join(analytic.left_out[name]))
+            if not math.isnan(analytic[name]):
+                rows[name][bounds.replace("/", "_over_")] = analytic[name]
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("source")

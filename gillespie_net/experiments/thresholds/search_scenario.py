@@ -1,26 +1,17 @@
-"""The scenario that a threshold is searched in, and what theory says about it."""
-
-from __future__ import annotations
+"""The scenario that a threshold is searched in."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._support import checks
 from ..._support.checks import InputError
-from ...clocks import is_per_node
-from ...interventions import Immunisation
 from ...models.structure import has_lifelong_cases, has_plain_functions, recurs, varies_in_time
 from ...networks import Network
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved
-from ..time_scales import infectious_period, time_infected
-
-if TYPE_CHECKING:
-    from ...theory import Thresholds
+from ..time_scales import time_infected
 
 _PERIODS_TO_HORIZON = 100
 
@@ -77,7 +68,7 @@ def with_doses_drawn(searched: Scenario, seed: int) -> tuple[Scenario, list[str]
     catch nor pass on the disease, which is the same unless newborns take their place.
     """
     model, network = searched.model, searched.network
-    doses = _first_doses(searched)
+    doses = [dose for dose in Resolved(searched).immunisations if dose.time == 0]
     if not doses or model.mu or len(searched.initial) > 1:
         return searched, []
     rng, left = np.random.default_rng(seed), np.ones(network.n_nodes)
@@ -90,37 +81,3 @@ def with_doses_drawn(searched: Scenario, seed: int) -> tuple[Scenario, list[str]
     later = [policy for policy in searched.interventions if policy not in doses]
     note = "The immunised nodes were drawn once. A first case among them infects no one."
     return searched.replace(model=model.replace(**factors), interventions=later), [note]
-
-
-def _first_doses(searched: Scenario) -> list[Immunisation]:
-    return [dose for dose in Resolved(searched).immunisations if dose.time == 0]
-
-
-def analytic_thresholds(searched: Scenario, seed: int) -> tuple[Thresholds, list[str]]:
-    """The four thresholds, and notes on what they leave out of this scenario."""
-    from ... import theory
-
-    model, network = searched.model, searched.network
-    doses = _first_doses(searched)
-    left_out = {
-        "the edges' weights": network.weighted,
-        "the differences between layers": isinstance(model.p or model.beta, Mapping),
-        "the factors per node": not (model.susceptibility is model.infectiousness is None),
-        "quarantine, distancing and later doses": len(doses) < len(searched.interventions),
-        "the nodes that start in other compartments": len(searched.initial) > 1,
-        "the per-node rule": is_per_node(searched.clock),
-    }
-    notes = []
-    if missing := [what for what, applies in left_out.items() if applies]:
-        notes.append(f"The analytic thresholds leave out {'; '.join(missing)}.")
-    if math.isnan(infectious_period(model)):
-        notes.append("The model has no single infectious period, so the units cannot be converted.")
-    if recurs(model):
-        notes.append(
-            "The two thresholds for the transmissibility assume that no one is reinfected."
-        )
-    try:
-        return theory.thresholds(network, immunisation=doses, ignore_weights=True, rng=seed), notes
-    except InputError as error:
-        unknown = theory.Thresholds(defaultdict(lambda: math.nan))
-        return unknown, [f"There are no analytic thresholds. {error}"]

@@ -105,8 +105,8 @@ class Strength:
         return min(0.2 / pace if 0 < pace < math.inf else 0.01, self.most / 4)
 
     def beta_over_gamma(self, value: float) -> float:
-        """The contacts along an edge of weight 1 in a mean infectious period: β/γ, or p/q."""
-        return math.nan if self.name == "factor" else value * self._factor * self.period
+        """The largest β/γ, or p/q: the contacts along an edge of weight 1 in a mean period."""
+        return value * self._strongest * self._factor * self.period
 
     def transmissibility(self, value: float) -> float:
         """The chance that a case ever transmits along an edge of weight 1, under this clock."""
@@ -125,15 +125,6 @@ class Strength:
         escape = mappings.escape_of(mappings.infectious_period(model, clock), dt)
         return -math.expm1(-float(escape(rate)[0]))
 
-    def for_beta_over_gamma(self, ratio: float) -> float:
-        return ratio / self.beta_over_gamma(1.0)
-
-    def for_transmissibility(self, chance: float) -> float:
-        """The value with this transmissibility; infinity if none reaches it."""
-        low, high = 1e-15, min(self.most, 1e15)
-        if math.isnan(chance) or math.isnan(self.transmissibility(low)):
-            return math.nan
-        for _ in range(60):  # bisection, since a mapping may refuse the values past some point
-            middle = math.sqrt(low * high)
-            low, high = (middle, high) if self.transmissibility(middle) < chance else (low, middle)
-        return high if chance < 1 and self.transmissibility(high) >= chance else math.inf
+    def for_largest(self, beta: float) -> float:
+        """The value at which the largest `beta` or `p` is this."""
+        return beta / self._strongest
