@@ -247,11 +247,16 @@ class Outbreak(ABC):
     def _can_transmit(self, case: int, route: Route, now: float) -> bool:
         rules = self._rules
         last_age = math.inf if rules.delay is None else rules.ticks(longest_wait(rules.delay))
-        return (
-            self._state[route.target] == route.old
-            and is_before(now, min(self._entered[case] + last_age, route.until))
-            and not self._policies.blocks_for_ever(case, route, now)
-        )
+        end = min(self._entered[case] + last_age, route.until)
+        if self._state[route.target] != route.old or not is_before(now, end):
+            return False
+        if (
+            route.spells
+            and end < math.inf
+            and not route.spells.exposure(*rules.time(np.array([now, end])))
+        ):
+            return False
+        return not self._policies.blocks_for_ever(case, route, now)
 
     # For display.
 
