@@ -8,6 +8,7 @@ from .._support import checks
 from .._support.checks import InputError
 from .._support.display import as_html, facts
 from .._support.frozen import FrozenDict, freeze, in_order
+from .distributions.interfaces import is_distribution
 from .laws import Exponential, Fixed, Law, LawLike, ScipyLaw, as_law, never_ends
 from .node_factors import NodeValues, as_factors
 from .schedules import Rate, as_rate
@@ -133,7 +134,7 @@ class Model:
         return 1 / pace if pace else exits[0].after.mean
 
     def __repr__(self) -> str:
-        shown = {k: ScipyLaw(v) if hasattr(v, "isf") else v for k, v in self.parameters.items()}
+        shown = {k: ScipyLaw(v) if is_distribution(v) else v for k, v in self.parameters.items()}
         given = ", ".join(f"{name}={value!r}" for name, value in shown.items())
         per_step = ".per_step" if self.is_per_step and type(self) is not Model else ""
         return f"{type(self).__name__}{per_step}({given})"
@@ -145,7 +146,7 @@ class Model:
             "infectious": ", ".join(self.infectious),
         }
         given |= {k: x for k, x in self.parameters.items() if k not in (*given, "transitions")}
-        shown = [(k, ScipyLaw(x) if hasattr(x, "isf") else x) for k, x in given.items()]
+        shown = [(k, ScipyLaw(x) if is_distribution(x) else x) for k, x in given.items()]
         return as_html(type(self).__name__, *facts(shown + steps * (type(self) is Model)))
 
     def __setattr__(self, name: str, value: Any) -> NoReturn:

@@ -176,7 +176,7 @@ def test_info(cli):
     assert found["thresholds"]["non-backtracking"] is None  # infinite on a tree
     assert pd.read_csv("d.csv")["degree"].tolist() == [1, 2]
     assert "<svg" in Path("d.svg").read_text("utf-8")
-    for part in ("Self-loops dropped: 1", "mean clustering", "as if all weights were 1"):
+    for part in ("Self-loops dropped: 1", "mean clustering", "for an edge of weight 1"):
         assert part in cli(line).stdout
     assert cli.json("info s.toml")["nodes"] == cli.json("info --generate well_mixed:n=1e2")["nodes"]
 

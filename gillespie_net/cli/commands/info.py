@@ -9,7 +9,7 @@ from ..outputs import check_outputs, panels, write_figure, write_files
 
 _NO_THRESHOLD = (
     "When contacts are replayed, the epidemic threshold depends on the rate of recovery.\n"
-    "`gillespie-net threshold` gives it for a --gamma."
+    "`gillespie-net threshold` gives it for a --gamma and a --period."
 )
 
 
@@ -61,8 +61,8 @@ def info(flags: Flags) -> Report:
         figures = [plot.contacts, plot.activity]
         parts.append(_NO_THRESHOLD)
     else:
-        thresholds = theory.thresholds(network, ignore_weights=True)
-        title = "Epidemic thresholds" + ", as if all weights were 1" * network.weighted
+        thresholds = theory.thresholds(network)
+        title = "Epidemic thresholds" + ", for an edge of weight 1" * network.weighted
         parts.append(f"{title}:\n{thresholds}")
         data.update(thresholds=dict(thresholds), threshold_quantities=thresholds.quantities)
 
