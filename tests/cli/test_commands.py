@@ -172,7 +172,7 @@ def test_info(cli):
     found = cli.json(f"{line} --csv d.csv --plot d.svg")
     assert (found["nodes"], found["edges"], found["layers"]) == (3, 2, {"home": 1, "work": 1})
     assert found["report"]["self_loops"] == 1
-    assert found["thresholds"]["spectral"] == pytest.approx(2**-0.5)
+    assert found["thresholds"]["spectral"] == pytest.approx((2**2 + 3**2) ** -0.5)
     assert found["thresholds"]["non-backtracking"] is None  # infinite on a tree
     assert pd.read_csv("d.csv")["degree"].tolist() == [1, 2]
     assert "<svg" in Path("d.svg").read_text("utf-8")
