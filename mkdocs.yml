@@ -75,6 +75,7 @@ nav:
       - Build a network: how-to/networks.md
       - Use contact data: how-to/contact-data.md
       - Repeat and sweep: how-to/sweeps.md
+      - Report incidence and risk: how-to/tables.md
       - Test a time step: how-to/time-step.md
       - Check a threshold: how-to/threshold.md
       - Use a cluster: how-to/clusters.md

@@ -4,13 +4,15 @@ import argparse
 import re
 from pathlib import Path
 
-from . import reading, resources, scaling, shapes, workloads
+from . import reading, resources, scaling, shapes, tables, workloads
 
 _DOCS = Path(__file__).parent.parent / "docs"
 _PARTS = {
     **{f"W{k}": getattr(workloads, f"w{k}") for k in range(1, 9)},
     "memory": resources.memory,
     "ensembles": resources.ensembles,
+    "influence": tables.influence,
+    "risk": tables.risk,
     "start-up": resources.start_up,
     "reading": reading.measure,
     "shapes": shapes.measure,
