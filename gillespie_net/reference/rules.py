@@ -69,12 +69,13 @@ class Rules:
         self.exits = Progressions(resolved, self.mapping).exits
         delay = model.transmission_delay
         self.delay = None if isinstance(delay, Exponential) else delay
+        self._has_atoms = self.delay is not None and has_atoms(self.delay)
         self.windows = [(d, self.ticks(d.start), self.ticks(d.end)) for d in resolved.distancings]
         self._most_boost = math.prod(max(d.factor, 1) for d in resolved.distancings)
         self.is_temporal = isinstance(self.network, TemporalNetwork)
         self.varies = self.is_temporal or varies_in_time(model) or self._most_boost > 1
         self._betas = {layer: self._layer_beta(layer) for layer in self.network.layers or [None]}
-        if self.delay and has_atoms(self.delay) and self.is_temporal and not self.discrete:
+        if self._has_atoms and self.is_temporal and not self.discrete:
             self._refuse_instants()
         self._period = getattr(self.network, "period", None)
         self._offset: Any = getattr(self.network, "offset", 0.0)
@@ -226,7 +227,7 @@ class Rules:
             return 0.0
         if self.discrete or self.delay is None:
             return passes * rate / highest
-        if has_atoms(self.delay):
+        if self._has_atoms:
             # There was one draw for the whole jump of the cumulative hazard.
             jump = self.delay_hazard(age) - self.delay_hazard(age * (1 - 1e-9))
             return passes * (math.expm1(-rate * jump) / math.expm1(-highest * jump) if jump else 1)

@@ -3,13 +3,13 @@
 import math
 import random
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import stats
 
 import gillespie_net as gn
 from gillespie_net.models import Law
+from gillespie_net.models.laws import ScipyLaw
 
 # Times come from a short list, so that events often share an instant.
 TIMES = (0.3, 0.5, 0.7, 1, 1, 1.5, 2, 3)
@@ -31,14 +31,14 @@ class Uniform(Law):
         return self.low - self.width * np.expm1(-hazard)
 
 
-@dataclass(frozen=True)
-class Die(Law):
+class Die(ScipyLaw):
     """`scipy.stats.randint(1, sides + 1)` in closed form."""
 
-    sides: int
-    mean = property(lambda self: (1 + self.sides) / 2)
+    def __init__(self, sides):
+        super().__init__(stats.randint(1, sides + 1))
+        vars(self)["sides"] = sides
+
     _longest = property(lambda self: self.sides)
-    distribution = cached_property(lambda self: stats.randint(1, self.sides + 1))
 
     def survival(self, t):
         return np.clip(1 - np.floor(t) / self.sides, 0, 1)
