@@ -201,6 +201,19 @@ def test_a_missing_end_warns(contacts):
         assert spells(contacts("start,end,i,j\n0,inf,1,2\n1,,2,3"))[1] == ("23", 1, math.inf)
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("i,j,onset,offset\n1,2,0,4\n2,3,5,7", {"end": "offset"}, "end="),
+        ("1 2 10\n3 4 20", {"time": 3}, "time=1 or time=3"),
+    ],
+)
+def test_unclear_times_warn_until_an_option_settles_them(contacts, text, options, message):
+    with pytest.warns(UserWarning, match=message):
+        contacts(text)
+    assert spells(contacts(text, **options))[0][:2] == ("12", 0)
+
+
 def test_read_network_refuses_the_options_of_time(read):
     with pytest.raises(gn.InputError, match="read_contacts"):
         read(LIST, tick="1s")

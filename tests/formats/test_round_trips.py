@@ -18,7 +18,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gillespie_net as gn
-from gillespie_net.tables import table
+from gillespie_net.tables import large_tables, table
 
 
 def random_graph(seed, directed=False):
@@ -267,6 +267,7 @@ def test_large_tables_are_read_like_small_ones(read, monkeypatch, seed):
     ]
     text = "\n".join(lines[:205]).encode() + b"\n" + mutate("\n".join(lines[205:]).encode(), rng)
     outcomes = []
+    monkeypatch.setattr(large_tables, "_PIECE", 3 * rng.randint(40, 70))
     for size in (0, 10**9):
         monkeypatch.setattr(table, "_LARGE", size)
         try:
@@ -274,6 +275,17 @@ def test_large_tables_are_read_like_small_ones(read, monkeypatch, seed):
         except gn.InputError:
             outcomes.append(None)
     assert outcomes[0] == outcomes[1]
+
+
+@pytest.mark.parametrize("row", [249, 250, 251])
+@pytest.mark.parametrize("damage", ['"a","b","c"', '"a"'])
+def test_an_uneven_row_is_found_where_a_piece_starts(read, monkeypatch, row, damage):
+    monkeypatch.setattr(table, "_LARGE", 0)
+    monkeypatch.setattr(large_tables, "_PIECE", 100)
+    lines = [f'"n{k % 17}","n{k % 19}"' for k in range(320)]
+    lines[row] = damage
+    with pytest.raises(gn.InputError, match=f"Line {row + 1}"):
+        read("\n".join(lines))
 
 
 @settings(max_examples=40)

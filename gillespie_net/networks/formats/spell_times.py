@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.checks import InputError
-from ...tables.column_names import TimeColumns, time_columns, words
+from ...tables.column_names import TimeColumns, time_columns, time_role, words
 from ...tables.dates import DAY, are_compact_dates, length_of, read_times
 from ...tables.source import shown
 from ...tables.values import MISSING, as_number, as_numbers, objects
@@ -69,6 +69,14 @@ def spell_times(
             f"resolution={options.resolution!r} is for rows with one time, and these have "
             f"{(names.end or names.duration)[0]!r} too. Leave it out, or give "
             f"{'end' if names.end else 'duration'}=False."
+        )
+    unasked = all(
+        getattr(options, key) is None for key in ("time", "end", "duration", "resolution")
+    )
+    if stamped and unasked and time_role(names.start[-1]) == "start" and records.spells is None:
+        source.warn(
+            f"{names.start[-1]!r} is a start, but no column is named like an end. Give end= or "
+            "duration= with a column, or resolution= if all contacts last equally long."
         )
     _check_gaps(records, names, start.values, other, source)
 

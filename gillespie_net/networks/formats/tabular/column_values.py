@@ -178,7 +178,8 @@ def contact_fit(time: np.ndarray, one: np.ndarray, other: np.ndarray) -> float:
     if loops := float(np.mean(one == other)):
         fit -= 2 * loops + 0.3
     if one.dtype == time.dtype == np.int64:
-        fit += 0.2 * (_spread(one, other) < _spread(time, one)) + 0.5 * _ticks(time)
+        apart = 2 * _spread(one, other) < max(_spread(time, one), _spread(time, other))
+        fit += 0.2 * apart + 0.5 * _ticks(time)
     return fit
 
 

@@ -163,8 +163,13 @@ def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed
     columns = [sample[k] for k in free[:4]]
     if not timed and len(free) == len(sample) == 3 and isinstance(source.options, ContactOptions):
         # One of the three is a time. Most lists have it first.
-        first = contact_fit(*columns) + 0.15 >= contact_fit(columns[2], *columns[:2])
-        return Columns(free[1], free[2], free[0]) if first else Columns(*free[:2])
+        lead = contact_fit(*columns) + 0.15 - contact_fit(columns[2], *columns[:2])
+        if -0.3 < lead < 0.1:
+            source.warn(
+                f"Its rows were read as {'t i j' if lead >= 0 else 'i j t'}, and the values hardly "
+                "show which column is the time. Give time=1 or time=3."
+            )
+        return Columns(1, 2, 0) if lead >= 0 else Columns(0, 1)
     if not timed and len(free) > 2:
         numbered = counts_rows(columns[0])
         if len(free) > 3 and comes_before_nodes(*columns[1:]):
