@@ -4,7 +4,17 @@ from ._support.limits import limits
 from ._support.version import __version__
 from .clocks import Continuous, Discrete
 from .engine import Simulation, simulate
-from .experiments import compare, contrast, ensemble, estimate_threshold, influence, load, sweep
+from .experiments import (
+    BatchSimulator,
+    compare,
+    contrast,
+    ensemble,
+    estimate_threshold,
+    fit,
+    influence,
+    load,
+    sweep,
+)
 from .interventions import Distancing, Immunisation, Quarantine, immunise, quarantine
 from .models import (
     MSEIR,
@@ -32,6 +42,7 @@ from .networks import Network, TemporalNetwork, read_contacts, read_network
 from .results import Result
 from .scenario import Scenario
 from .storage import read_scenario, save, write_csv, write_scenario
+from .tables.cases import read_cases
 
 __all__ = [
     "MSEIR",
@@ -45,6 +56,7 @@ __all__ = [
     "SIR",
     "SIRS",
     "SIS",
+    "BatchSimulator",
     "Continuous",
     "Discrete",
     "Distancing",
@@ -71,6 +83,7 @@ __all__ = [
     "ensemble",
     "estimate_threshold",
     "experiments",
+    "fit",
     "immunise",
     "influence",
     "limits",
@@ -78,6 +91,7 @@ __all__ = [
     "networks",
     "plot",
     "quarantine",
+    "read_cases",
     "read_contacts",
     "read_network",
     "read_scenario",

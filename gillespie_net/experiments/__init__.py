@@ -4,6 +4,7 @@ from .base import ExperimentWarning
 from .comparisons import Comparison, compare
 from .contrasts import Contrast, contrast
 from .ensembles import Ensemble, ensemble
+from .fitting import BatchSimulator, Fit, fit
 from .influences import Influence, influence
 from .loading import load
 from .statistics import Estimate
@@ -11,11 +12,13 @@ from .sweeps import Sweep, sweep
 from .thresholds import ThresholdEstimate, estimate_threshold
 
 __all__ = [
+    "BatchSimulator",
     "Comparison",
     "Contrast",
     "Ensemble",
     "Estimate",
     "ExperimentWarning",
+    "Fit",
     "Influence",
     "Sweep",
     "ThresholdEstimate",
@@ -23,6 +26,7 @@ __all__ = [
     "contrast",
     "ensemble",
     "estimate_threshold",
+    "fit",
     "influence",
     "load",
     "sweep",

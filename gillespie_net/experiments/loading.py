@@ -8,13 +8,14 @@ from .base import Path, restored
 from .comparisons import Comparison
 from .contrasts import Contrast
 from .ensembles import Ensemble
+from .fitting import Fit
 from .influences import Influence
 from .sweeps import Sweep
 from .thresholds import ThresholdEstimate
 
 _KINDS: dict[str, Any] = {
     kind._kind: kind
-    for kind in (Ensemble, Sweep, Comparison, Contrast, Influence, ThresholdEstimate)
+    for kind in (Ensemble, Sweep, Comparison, Contrast, Fit, Influence, ThresholdEstimate)
 }
 
 
