@@ -9,7 +9,10 @@ from .household.reed_frost import household_outbreak, tracing_break_even
 from .mean_field.classic import SmallOutbreak, contact_rate, final_size_equation
 from .mean_field.degree_block import DegreeBlock, degree_block
 from .mean_field.inaccurate_targeting import InaccurateTargeting
+from .mean_field.individual import Individual, individual
+from .mean_field.pairwise import Pairwise, pairwise
 from .mean_field.well_mixed import FixedPoint, WellMixed, well_mixed
+from .messages.message_passing import MessagePassing, message_passing
 from .solution import Solution
 from .threshold.critical_fraction import critical_fraction
 from .threshold.formulas import Thresholds, thresholds
@@ -20,6 +23,9 @@ __all__ = [
     "FixedPoint",
     "Households",
     "InaccurateTargeting",
+    "Individual",
+    "MessagePassing",
+    "Pairwise",
     "SmallOutbreak",
     "Solution",
     "Thresholds",
@@ -31,6 +37,9 @@ __all__ = [
     "final_size_equation",
     "household_outbreak",
     "households",
+    "individual",
+    "message_passing",
+    "pairwise",
     "thresholds",
     "tracing_break_even",
     "well_mixed",

@@ -63,11 +63,12 @@ class ArcFactors:
         found = np.searchsorted(keys, wanted) + np.arange(len(keys)) - np.searchsorted(keys, keys)
         return np.where(np.append(keys, -1)[np.minimum(found, len(keys))] == wanted, found, -1)
 
-    def matrix(self, values: Floats) -> "csr_array":
-        """The sum of `values` over the arcs from each node to each other."""
+    def matrix(self, values: Floats, *, zeros: bool = False) -> "csr_array":
+        """The sum of `values` over the arcs from each node to each other, with any `zeros`."""
         graph = self._sparse(np.broadcast_to(values, len(self.heads)).astype(float))
         graph.sum_duplicates()
-        graph.eliminate_zeros()
+        if not zeros:
+            graph.eliminate_zeros()
         return graph
 
     def _sparse(self, values: Floats) -> "csr_array":

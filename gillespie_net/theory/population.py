@@ -1,9 +1,10 @@
 """A scenario's nodes by degree, and the state that each class is expected to start in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._support.seeds import run_seeds
 from ..models.laws import Floats
@@ -70,27 +71,69 @@ def population(theory: str, sample: list[Resolved], seed: int) -> Population:
     return Population(degrees.astype(float), start, list(zip(times, reached, strict=True)))
 
 
+def named_in(run: Resolved) -> NDArray[np.int64]:
+    """The nodes that `initial` names."""
+    return initial.named_nodes(run.starts)
+
+
+def start_chances(
+    run: Resolved, spared: Floats, *, whole: bool = False
+) -> Iterator[tuple[str, Floats]]:
+    """Each node's chance to start in each state, from its chance of no dose at time 0.
+
+    A share in `initial` is taken as it is or, with `whole`, rounded to whole nodes as in a run.
+    """
+    groups, n = run.scenario.initial, run.network.n_nodes
+    given = groups.values() if isinstance(groups, Mapping) else [groups]
+    heads = [
+        group * n if isinstance(group, float) and not whole else start.drawn
+        for group, start in zip(given, run.starts, strict=True)
+    ]
+    yield IMMUNISED, 1 - spared
+    free, named = spared.copy(), named_in(run)
+    free[named] = 0
+    room, drawn = float(free.sum()), sum(heads)
+    initial.check_room(run.starts, round(room) + len(named))
+    per_draw = free / max(room, drawn, 1e-300)
+    for start, number in zip(run.starts, heads, strict=True):
+        chances = per_draw * number
+        chances[start.nodes] = 1
+        yield start.compartment, chances
+    yield run.model.susceptible, np.maximum(free - per_draw * drawn, 0)
+
+
+def node_start(run: Resolved, seed: int) -> Floats:
+    """The same by node and state, over all the ways in which the doses may fall."""
+    states = states_of(run.scenario)
+    start = np.zeros((run.network.n_nodes, len(states)))
+    for name, chances in start_chances(run, _spared(run, seed)):
+        start[:, states.index(name)] = chances
+    return start
+
+
+def _spared(run: Resolved, seed: int) -> Floats:
+    first = [campaign for campaign in run.immunisations if campaign.time == 0]
+    return unprotected(first, run.network, seed, named_in(run))
+
+
 def _node_chances(theory: str, run: Resolved, seed: int) -> Iterator[tuple[int, Floats]]:
     """Each node's chance to start in each state, and then to be reached by each later campaign."""
-    states, starts, network = states_of(run.scenario), run.starts, run.network
-    named, later = initial.named_nodes(starts), [c for c in run.immunisations if c.time > 0]
+    states, later = states_of(run.scenario), [c for c in run.immunisations if c.time > 0]
     # Otherwise a later dose would depend on the state that a node is in by then.
-    if later and (len(named) or any(c.strategy not in BY_DEGREE_ALONE for c in later)):
+    exempt = any(len(run.exempt_from(campaign)) for campaign in later)
+    by_degree = any(campaign.strategy != "random" for campaign in later)
+    if (
+        exempt
+        or any(c.strategy not in BY_DEGREE_ALONE for c in later)
+        or (by_degree and len(named_in(run)))
+    ):
         scope.refuse(
             theory,
             "a later immunisation together with named first cases, or by more than the degree",
-            "Use gn.immunise.random or by_degree, and give initial as a count or a share.",
+            "Use gn.immunise.random or by_degree, and give initial as a count or a share. "
+            "gn.theory.individual takes any.",
         )
-    free = unprotected([c for c in run.immunisations if c.time == 0], network, seed, named)
-    yield states.index(IMMUNISED), 1 - free
-    free[named] = 0
-    room, drawn = float(free.sum()), sum(start.drawn for start in starts)
-    initial.check_room(starts, round(room) + len(named))
-    per_draw = free / max(room, drawn, 1e-300)
-    for start in starts:
-        chances = per_draw * start.drawn
-        chances[start.nodes] = 1
-        yield states.index(start.compartment), chances
-    yield states.index(run.model.susceptible), np.maximum(free - per_draw * drawn, 0)
+    for name, chances in start_chances(run, _spared(run, seed), whole=True):
+        yield states.index(name), chances
     for index, campaign in enumerate(later):
-        yield len(states) + index, 1 - unprotected([campaign], network, seed)
+        yield len(states) + index, 1 - unprotected([campaign], run.network, seed)

@@ -39,7 +39,9 @@ _WAYS_OUT = {
     NODE_COURSES: f"gn.theory.individual takes those, with exponential waits. {_ELSE}",
     QUARANTINE: "gn.theory.households takes the five household policies, and "
     f"gn.theory.well_mixed the model gn.SEIQJRD. {_ELSE}",
-    **dict.fromkeys(CHANGES, _EQUATIONS),
+    SCHEDULES: _EQUATIONS,
+    DISTANCING: _EQUATIONS,
+    LATER_DOSES: _EQUATIONS.replace(", gn.theory.pairwise", ""),
 }
 
 
@@ -90,7 +92,8 @@ def check_static(theory: str, network: Network) -> None:
 
 
 def check_fixed_edges(theory: str, network: Network) -> None:
-    """Refuse a population without edges."""
+    """Refuse a population without edges, and a temporal network."""
+    check_static(theory, network)
     if mixing := mixing_of(network):
         fitting = "well_mixed" if mixing.kind == "well_mixed" else "degree_block"
         refuse(theory, f"{network!r}, which has no edges", f"Use gn.theory.{fitting}.")

@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from .._support.display import as_html, facts
 from ..clocks import SAME_TIME, Discrete, last_tick, times_of
 from ..models.laws import Floats
+from ..networks import Network
 from ..results.event_log import as_times
-from ..results.result import count_columns
+from ..results.result import count_columns, name_index
 from ..scenario import Scenario
 from ..scenario.description import scenario_lines
 from ..scenario.resolved import Resolved
@@ -121,6 +122,13 @@ class Solution(ABC):
             steps = np.linspace(0, last_tick(clock, end), _DEFAULT_ROWS)
             return times_of(clock, np.unique(np.round(steps)))
         return np.unique(np.linspace(0, end, _DEFAULT_ROWS))
+
+
+def by_node(network: Network, risk: Floats) -> pd.Series:
+    """Each node's risk, by name."""
+    import pandas as pd
+
+    return pd.Series(np.clip(risk, 0, 1), name_index(network), name="risk")
 
 
 def steps_by(times: Floats, dt: float) -> Floats:

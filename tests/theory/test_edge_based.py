@@ -113,8 +113,8 @@ def test_latency_leaves_the_final_size_as_it_is():
     fixed = solve(gn.SEIR(beta=0.5, latent_period=gn.Fixed(2), gamma=1), initial={"E": 0.01})
     assert fixed.final_size == pytest.approx(solve().final_size)
     assert fixed.outbreak_probability == pytest.approx(solve().outbreak_probability)
-    with pytest.raises(gn.InputError, match=r"gn\.Discrete"):
-        fixed.counts()
+    last = fixed.counts().iloc[-1]
+    assert last["R"] / last.sum() == pytest.approx(fixed.final_size, rel=1e-3)
 
 
 @pytest.mark.parametrize("latency", [gn.Exponential(2), gn.Gamma(shape=1, mean=0.5)])

@@ -5,30 +5,21 @@ held back from transmitting.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..._support.checks import InputError
-from ...clocks import Discrete, first_tick, times_of
 from ...models import Fixed
 from ...models.laws import Floats, has_atoms, time_at
-from ..solution import steps_by
 from .degrees import Degrees, any_of
 from .edge import Edge
+from .staged import Shares, Stepped
 
 _MOST_STEPS = 2_000_000
 _MOST_STEPS_WITH_MEMORY = 2**17
 # In continuous time, the steps within the shortest time scale of a law or of the outbreak.
 _RESOLUTION = 100
-
-
-class Shares(NamedTuple):
-    """The shares of all nodes that are in, or past, each stage."""
-
-    ever_infected: Floats
-    latent: Floats
-    infectious: Floats
 
 
 class MarkovCourse:
@@ -69,7 +60,7 @@ class MarkovCourse:
         solved = solve_ivp(slope, (0, span), start, "LSODA", dense_output=True, **options)
         self._solution = solved.sol
 
-    def at(self, times: Floats) -> Shares:
+    def shares(self, times: Floats) -> Shares:
         """The shares at these times."""
         end = self._solution.t_max
         state = self._solution(np.minimum(times, end))
@@ -79,13 +70,13 @@ class MarkovCourse:
         left = np.exp(-self._gamma * np.maximum(times - end, 0)) if self._gamma else 1.0
         return Shares(ever, ever - past_onset, (past_onset - state[1]) * left)
 
-    def knots(self, until: float) -> Floats:
+    def times(self, until: float) -> Floats:
         """Times that resolve the course."""
         tail = self._solution.t_max + np.linspace(0, 20, 41) / (self._gamma or math.inf)
         return np.unique(np.minimum(np.append(self._solution.ts, tail), until))
 
 
-class SteppedCourse:
+class SteppedCourse(Stepped):
     """Any laws: x sums, over the steps in which a neighbour was infected, its edge's chance since.
 
     Under a discrete clock that is exact. In continuous time it is the midpoint rule, on steps that
@@ -93,76 +84,12 @@ class SteppedCourse:
     """
 
     def __init__(self, network: Degrees, edge: Edge) -> None:
-        if not edge.dt and edge.latency is not None and has_atoms(edge.latency):
-            raise InputError(
-                f"The edge-based curves do not take the latent period {edge.latency!r} in "
-                "continuous time. Give a continuous law such as gn.Gamma, or use gn.Discrete. "
-                "The final size with t_max=inf takes any law."
-            )
-        self._network, self._edge = network, edge
+        self._network, self._final = network, network.final(edge.transmissibility)
         self._has_memory = not edge.is_markov or edge.latency is not None
-        self._step = edge.dt or _fine_step(network, edge)
-        self._final = network.final(edge.transmissibility)
         self._x, self._over = np.zeros(1), self._final == 0
-        self._ever = network.ever_infected(self._x)
-
-    def at(self, times: Floats) -> Shares:
-        """The shares at these times."""
-        edge, step = self._edge, self._step
-        self._extend(times.max(initial=0))
-        onsets = self._onsets(times.max(initial=0))
-        grid = step * np.arange(len(onsets))
-        if edge.dt:
-            times = step * steps_by(times, step)
-        ever = np.interp(times, grid[: len(self._ever)], self._ever)
-        past_onset = np.interp(times, grid, onsets)
-        if isinstance(edge.period, Fixed):
-            length = step * first_tick(Discrete(step), edge.period.t) if edge.dt else edge.period.t
-            recovered = np.interp(times - length, grid, onsets)
-            infectious = past_onset - recovered * (1 - edge.still_infectious(times))
-        else:
-            infectious = onsets[0] * edge.still_infectious(times) + self._later_cases(times, onsets)
-        return Shares(ever, ever - past_onset, infectious)
-
-    def knots(self, until: float) -> Floats:
-        """Times that resolve the course."""
-        self._extend(until)
-        longest = float(time_at(self._edge.period, 12.0))
-        rising = len(self._onsets(until))
-        steps = rising + (longest / self._step if math.isfinite(longest) else 0)
-        # After the last onset the cases only dwindle, so fewer times will do.
-        tail = np.ceil(np.linspace(rising, steps, 500))
-        grid = times_of(Discrete(self._step), np.append(np.arange(rising), tail))
-        return grid[grid <= until] if self._edge.dt else np.unique(np.minimum(grid, until))
-
-    def _onsets(self, until: float) -> Floats:
-        """The share that is past onset at each step, until then or until it rises no more."""
-        from scipy.signal import fftconvolve
-
-        edge, step, ever = self._edge, self._step, self._ever
-        if edge.latency is None:
-            return ever
-        longest = float(time_at(edge.latency, 25.0))
-        steps = max(min(until, step * len(ever) + longest) / step + 2, len(ever))
-        grid: Floats = step * np.arange(int(min(steps, _MOST_STEPS)), dtype=np.float64)
-        new, latent = np.diff(ever, prepend=ever[0]), self._network.latent_cases.sum()
-        later = fftconvolve(new, edge.onset_by(grid + (0 if edge.dt else step / 2)))[: len(grid)]
-        return np.asarray(ever[0] - latent * (1 - edge.onset_by(grid)) + later)
-
-    def _later_cases(self, times: Floats, onsets: Floats) -> Floats:
-        """The share that is infectious, and was not at the start."""
-        from scipy.signal import fftconvolve
-
-        step, new = self._step, np.diff(onsets, prepend=onsets[0])
-        offset = 0.0 if self._edge.dt else step / 2
-        steps = int(np.clip(times.max(initial=0) / step + 2, len(new), len(new) + 100_000))
-        grid = step * np.arange(steps)
-        on_grid = fftconvolve(new, self._edge.still_infectious(grid + offset))[:steps]
-        cases = np.interp(times, grid, on_grid)
-        for index in np.flatnonzero(times > grid[-1]):
-            ages = times[index] - grid[: len(new)] + offset
-            cases[index] = new @ self._edge.still_infectious(ages)
-        return cases
+        soon = -math.log1p(-0.5 / max(network.branching, 1.0))
+        step = edge.dt or fine_step(edge, soon, _RESOLUTION)
+        super().__init__(edge, step, network.ever_infected(self._x), network.latent_cases.sum())
 
     def _extend(self, until: float) -> None:
         most = _MOST_STEPS_WITH_MEMORY if self._has_memory else _MOST_STEPS
@@ -206,13 +133,8 @@ class SteppedCourse:
 
     def _with_memory(self, steps: int) -> Floats:
         edge, network = self._edge, self._network
-        if edge.dt:
-            from_onset = edge.transmitted_by(self._step, steps)
-            from_infection = later = edge.after_latency(from_onset, self._step)
-        else:  # those infected in a step are half a step old at its end
-            halves = edge.transmitted_by(self._step / 2, 2 * steps + 1)
-            delayed = edge.after_latency(halves, self._step / 2)
-            from_onset, from_infection, later = halves[::2], delayed[::2], delayed[1::2]
+        kernels = edge.kernels(self._step, steps, np.ones(1))
+        from_onset, from_infection, later = (kernel[:, 0] for kernel in kernels)
         latent = float(network.per_edge @ network.latent_cases)
         first = (network.first_neighbours - latent) * from_onset + latent * from_infection
         x, new, backwards = np.zeros(steps + 1), np.zeros(steps + 1), later[::-1].copy()
@@ -227,13 +149,15 @@ class SteppedCourse:
         return x
 
 
-def _fine_step(network: Degrees, edge: Edge) -> float:
-    """A step that resolves the laws and the first generation, and divides a fixed period."""
-    soon = -math.log1p(-0.5 / max(network.branching, 1.0))
+def fine_step(edge: Edge, soon: float, resolution: float) -> float:
+    """A step that resolves the laws and the first generation, and divides a fixed period.
+
+    `soon` is the delay's cumulative hazard by which a case has made half a contact.
+    """
     scales = [2 * float(time_at(edge.delay, soon))]
     stages = [law for law in (edge.latency, edge.period) if law is not None]
     scales += [float(time_at(law, 1.0)) or math.inf for law in stages]
-    step = float(min(scales)) / _RESOLUTION
+    step = float(min(scales)) / resolution
     if math.isinf(step):
         return 1.0
     if has_atoms(edge.period):

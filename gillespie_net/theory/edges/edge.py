@@ -109,12 +109,27 @@ class Edge:
             return np.ones(np.shape(ages))
         return np.where(ages > 0, self.period.survival(ages * (1 + SAME_TIME)), 1.0)
 
-    def transmitted_by(self, step: float, steps: int) -> Floats:
-        """The chance of having transmitted by the ages 0, `step`, ..., `steps` times `step`."""
-        ages: Floats = np.arange(steps + 1, dtype=np.float64) * step
+    def kernels(self, step: float, steps: int, factors: Floats) -> tuple[Floats, Floats, Floats]:
+        """The chance of having transmitted, by step from 0 and by factor on the hazard.
+
+        The three count from onset, from infection, and from an infection during step 0.
+        """
+        # In continuous time, those infected in a step are half a step old at its end.
+        parts = 1 if self.dt else 2
+        step, ages = step / parts, np.arange(parts * (steps + 1)) * (step / parts)
         # In discrete time a case transmits in its last step too.
-        alive = self.still_infectious(ages[:-1] + (0 if self.dt else step / 2))
-        return np.append(0.0, np.cumsum(alive * np.diff(self._contact_by(ages))))
+        alive = self.still_infectious(ages[:-1] + (0 if self.dt else step / 2))[:, None]
+        contacts = np.diff(-np.expm1(-np.outer(self._hazard_by(ages), factors)), axis=0)
+        from_onset = np.cumsum(np.vstack([0 * factors, alive * contacts]), axis=0)
+        delayed = self._after_latency(from_onset, step)
+        return from_onset[::parts], delayed[::parts], delayed[parts - 1 :: parts]
+
+    @cached_property
+    def latent_lengths(self) -> tuple[Floats, Floats] | None:
+        """The latent period's lengths and their chances, if it has atoms in continuous time."""
+        if self.dt or self.latency is None or not has_atoms(self.latency):
+            return None
+        return mappings.lengths_of(self.latency, None)
 
     def onset_by(self, times: Floats) -> Floats:
         """The chance that the latent period is over, this long after infection."""
@@ -122,16 +137,24 @@ class Edge:
             return np.ones(len(times))
         return np.where(times > 0, 1 - self.latency.survival(times * (1 + SAME_TIME)), 0.0)
 
-    def after_latency(self, by_age: Floats, step: float) -> Floats:
+    def _after_latency(self, by_age: Floats, step: float) -> Floats:
         """A chance at the ages 0, `step`, ..., as one at these times after infection."""
         from scipy.signal import fftconvolve
 
         if self.latency is None:
             return by_age
-        # In continuous time, a latent period goes to the nearest multiple of the step.
-        times = step * (np.arange(len(by_age)) + (0 if self.dt else 0.5))
-        lengths = np.diff(self.onset_by(times), prepend=0)
-        return np.maximum(fftconvolve(lengths, by_age)[: len(by_age)], 0)
+        size = len(by_age)
+        if self.latent_lengths is None:
+            # In continuous time, a latent period goes to the nearest multiple of the step.
+            times = step * (np.arange(size) + (0 if self.dt else 0.5))
+            lengths = np.diff(self.onset_by(times), prepend=0)
+        else:  # an atom is shared between the two multiples beside it
+            places, shares = np.minimum(self.latent_lengths[0] / step, size), self.latent_lengths[1]
+            below, above = places.astype(int), places % 1 * shares
+            lengths = np.bincount(np.append(below, below + 1), np.append(shares - above, above))
+        if by_age.size == 0:
+            return by_age
+        return np.maximum(fftconvolve(lengths[:size, None], by_age, axes=0)[:size], 0)
 
     @cached_property
     def _lengths(self) -> tuple[Floats, Floats]:
@@ -146,9 +169,7 @@ class Edge:
         return np.where(ages > 0, np.minimum(hazards, 1e150), 0.0)
 
     def _contact_by(self, ages: Floats) -> Floats:
-        if isinstance(self.delay, Exponential):
-            return -np.expm1(-self.delay.rate * ages)
-        return np.where(ages > 0, 1 - self.delay.survival(ages * (1 + SAME_TIME)), 0.0)
+        return -np.expm1(-self._hazard_by(ages))
 
 
 class Stages(NamedTuple):

@@ -13,40 +13,38 @@ from .. import scope
 from ..doses import BY_DEGREE_ALONE
 from ..population import population, sample_of, states_of
 from ..roots import largest_fixed_point
-from ..solution import Solution
 from .course import MarkovCourse, SteppedCourse
 from .degrees import Degrees, any_of
 from .edge import edge_of, stages_of
+from .staged import Staged
 
 
-class EdgeBased(Solution):
+class EdgeBased(Staged):
     """What `edge_based` gives."""
 
     name = "edge-based"
     note = "Exact for a large configuration network with these degrees."
 
     def __init__(self, sample: list[Resolved], seed: int) -> None:
-        self.scenario = scenario = sample[0].scenario
-        self._edge, self._stages = (
-            edge_of("edge_based", scenario),
-            stages_of("edge_based", scenario),
-        )
-        people, model = population("edge_based", sample, seed), scenario.model
-        self._n_nodes = float(people.sizes.sum())
-        self._start = dict(zip(states_of(scenario), people.start.T, strict=True))
-        cases = np.sum([self._start[name] for name in model.infected], axis=0)
+        scenario, model = sample[0].scenario, sample[0].model
+        self._edge, stages = edge_of("edge_based", scenario), stages_of("edge_based", scenario)
+        people, states = population("edge_based", sample, seed), states_of(scenario)
+        super().__init__(scenario, stages, dict(zip(states, people.start.sum(axis=0), strict=True)))
+        n_nodes = people.sizes.sum()
+        start = dict(zip(states, people.start.T / n_nodes, strict=True))
+        cases = np.sum([start[name] for name in model.infected], axis=0)
         self._network = Degrees(
             degrees=people.degrees,
-            shares=people.sizes / self._n_nodes,
-            susceptible=self._start[model.susceptible] / self._n_nodes,
-            cases=cases / self._n_nodes,
-            latent_cases=(cases - self._start[self._stages.infectious]) / self._n_nodes,
+            shares=people.sizes / n_nodes,
+            susceptible=start[model.susceptible],
+            cases=cases,
+            latent_cases=cases - start[stages.infectious],
         )
 
     @cached_property
     def final_size(self) -> float:
         if math.isfinite(self.scenario.t_max):
-            return float(self._course.at(np.array([self.scenario.t_max])).ever_infected[0])
+            return float(self._course.shares(np.array([self.scenario.t_max])).ever_infected[0])
         final = self._network.final(self.transmissibility)
         return float(self._network.ever_infected(np.array([final]))[0])
 
@@ -101,21 +99,6 @@ class EdgeBased(Solution):
         markov = self._edge.is_markov and self._edge.dt is None
         return (MarkovCourse if markov else SteppedCourse)(self._network, self._edge)
 
-    def _heads(self, times: Floats) -> dict[str, Floats]:
-        model, stages = self.scenario.model, self._stages
-        heads = {name: np.full(len(times), start.sum()) for name, start in self._start.items()}
-        if len(times):
-            ever, latent, infectious = self._n_nodes * np.array(self._course.at(times))
-            heads[model.susceptible] -= ever - sum(heads[name] for name in model.infected)
-            heads[stages.entered] = latent
-            heads[stages.infectious] = infectious
-            for name, share in stages.outcomes.items():
-                heads[name] += share * (ever - latent - infectious)
-        return heads
-
-    def _knots(self) -> Floats:
-        return self._course.knots(self.scenario.t_max)
-
 
 def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
     """Solve SIR, SEIR, SI or SEI on the configuration network with the graph's degrees.
@@ -139,7 +122,8 @@ def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
             scope.refuse(
                 "edge_based",
                 f"{campaign!r}, which depends on more than a node's degree",
-                "Use gn.immunise.random or by_degree. gn.theory.thresholds takes any strategy.",
+                "Use gn.immunise.random or by_degree. gn.theory.message_passing and "
+                "gn.theory.thresholds take any strategy.",
             )
     sample = sample_of("edge_based", scenario, seed := as_seed(rng))
     for network in (run.network for run in sample):

@@ -8,12 +8,13 @@ import numpy as np
 from ..._support import checks
 from ..._support.checks import InputError
 from ...models.laws import Floats
-from ...models.structure import recurs
+from ...models.structure import recurs, varies_in_time
 from ...networks.network import mixing_of
 from ...scenario.resolved import Resolved
 from .. import scope
 from ..population import population, states_of
 from ..solution import Solution
+from ..timetable import Timetable
 from .flows import flows_of, long_run, reproduction_number
 from .trajectory import Contacts, Trajectory
 
@@ -25,7 +26,8 @@ class MeanField(Solution):
 
     def __init__(self, theory: str, sample: list[Resolved], seed: int) -> None:
         self.scenario = scenario = sample[0].scenario
-        self._distancings = sample[0].distancings
+        self._rates_change = bool(sample[0].distancings) or varies_in_time(scenario.model)
+        self._timetable = Timetable(sample[0])
         self._people = people = population(theory, sample, seed)
         mixing = mixing_of(sample[0].network)
         if mixing is not None and mixing.activity is None:
@@ -35,8 +37,10 @@ class MeanField(Solution):
         else:
             ends = max(float(people.degrees @ people.sizes), 1)
             self._contacts = Contacts(people.degrees, 1 / ends)
-        self._flows = flows_of(theory, scenario, 1.0 if mixing is None else mixing.scale)
-        self._trajectory = Trajectory(scenario, self._flows, people, self._contacts)
+        self._flows = flows_of(theory, sample[0], 1.0 if mixing is None else mixing.scale)
+        self._trajectory = Trajectory(
+            scenario, self._timetable, self._flows, people, self._contacts
+        )
 
     @cached_property
     def final_size(self) -> float:
@@ -62,7 +66,7 @@ class MeanField(Solution):
         """
         time = min(checks.number("time", time, infinite=True), self.scenario.t_max)
         shares = self._trajectory.at(np.array([time]))[0].sum(axis=1)
-        return self._reproduction(shares * self._trajectory.distancing(time), time)
+        return self._reproduction(shares * self._timetable.distancing(time), time)
 
     @property
     def endemic_prevalence(self) -> float:
@@ -115,14 +119,14 @@ class MeanField(Solution):
     def _lasting_sources(self) -> Floats:
         """Each state's rate of contacts in the long run, if fixed points can be looked for."""
         flows = self._flows
-        if flows.varying:
-            fault = "a rate that is a function of time. Give numbers"
+        if varies_in_time(self.scenario.model):
+            fault = "a rate that is a schedule or a function of time. Give numbers"
         elif self._people.doses:
             fault = "a later immunisation. Leave it out, or immunise at time 0"
         elif len(flows.sources) > 1:
             fault = "infections with different causes (by=). Use .counts at a late time"
         else:
-            lasting = self._trajectory.distancing(np.finfo(float).max)
+            lasting = self._timetable.distancing(np.finfo(float).max)
             return flows.sources[0] * lasting
         raise InputError(f"Fixed points are not found for a scenario with {fault}.")
 

@@ -5,18 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support import checks
 from ...clocks import Discrete
 from ...models import Exponential
 from ...models.laws import Floats
 from ...models.model import all_progressions
+from ...models.node_factors import node_factors
+from ...models.schedules import Rate
+from ...models.structure import susceptible_compartments
+from ...models.transitions import differs_by_node, shares_on
 from ...scenario import Scenario, mappings
+from ...scenario.resolved import Resolved
 from .. import scope
 from ..population import states_of
+from ..timetable import highest, rate_at
 
 Mask = NDArray[np.bool_]
 
@@ -28,6 +34,8 @@ class Flows:
     Attributes:
         steady: The progressions at constant rates.
         varying: For each rate that is a function of time, that function and its moves at rate 1.
+        by_node: For each move that differs by node, its rate, each node's factor, and the move.
+        pace: The factor on all contacts, which may change in time.
         sources: For each force of infection, the rate of contacts of a case in each state.
         infections: For each force, the moves that it causes at strength 1.
         infected: Which states count as infected.
@@ -35,6 +43,8 @@ class Flows:
 
     steady: Floats
     varying: list[tuple[Callable[[float], float], Floats]]
+    by_node: list[tuple[Rate, Floats, Floats]]
+    pace: Rate
     sources: Floats
     infections: Floats
     infected: Mask
@@ -43,8 +53,15 @@ class Flows:
         """All progressions at time `t`."""
         rates = self.steady
         for rate, moves in self.varying:
-            rates = rates + _rate_at(rate, t) * moves
+            rates = rates + rate_at(rate, t) * moves
         return rates
+
+    def paces(self) -> Floats:
+        """The rate at which each state is left by progressions, at the most."""
+        rates = self.steady + sum(highest(rate) * moves for rate, moves in self.varying)
+        return -(
+            rates + sum(highest(r) * x.mean() * moves for r, x, moves in self.by_node)
+        ).diagonal()
 
     @property
     def has_imports(self) -> bool:
@@ -54,7 +71,7 @@ class Flows:
 
     def links(self) -> Mask:
         """Which states lead straight to which."""
-        matrices = [self.steady, *self.infections, *(moves for _, moves in self.varying)]
+        matrices = [self.steady, *self.infections, *(x[-1] for x in (*self.varying, *self.by_node))]
         return np.any([matrix > 0 for matrix in matrices], axis=0)
 
     def with_memory(self) -> Flows:
@@ -74,14 +91,64 @@ class Flows:
             self,
             steady=change(self.steady),
             varying=[(rate, change(moves)) for rate, moves in self.varying],
+            by_node=[(rate, factors, change(moves)) for rate, factors, moves in self.by_node],
             sources=self.sources[:, states],
             infections=np.array([change(moves) for moves in self.infections]),
             infected=self.infected[states],
         )
 
 
-def flows_of(theory: str, scenario: Scenario, pair_weight: float) -> Flows:
-    """The flows of the scenario's model, where a pair of nodes acts as an edge of this weight."""
+class Remembered(NamedTuple):
+    """The states that can be reached, once for nodes that were never infected and once for others.
+
+    Attributes:
+        flows: Between those states.
+        start: The shares in them, with a row for each class of nodes.
+        dose_moves: What a dose does.
+        kept: Which of the doubled states they are.
+    """
+
+    flows: Flows
+    start: Floats
+    dose_moves: Floats
+    kept: Mask
+
+    @classmethod
+    def of(cls, flows: Flows, start: Floats, dose: Floats | float = 0.0) -> Remembered:
+        doubled, size = flows.with_memory(), 2 * len(flows.infected)
+        start = np.hstack([start * ~flows.infected, start * flows.infected])
+        dose = np.broadcast_to(dose, (size, size))
+        kept = reachable(doubled.links() | (dose > 0), start.sum(axis=0) > 0)
+        return cls(doubled.among(kept), start[:, kept], dose[np.ix_(kept, kept)], kept)
+
+    @property
+    def fold(self) -> Floats:
+        """The matrix from these states to the model's own."""
+        return np.tile(np.eye(len(self.kept) // 2), (2, 1))[self.kept]
+
+    @property
+    def was_infected(self) -> Mask:
+        return np.flatnonzero(self.kept) >= len(self.kept) // 2
+
+    def totals(self, shares: Floats) -> Floats:
+        """The share in each of the model's states, and then the share ever infected."""
+        return np.append(shares @ self.fold, shares @ self.was_infected)
+
+
+def dose_moves(scenario: Scenario) -> Floats:
+    """The moves of a dose among the doubled states: from all that are susceptible."""
+    is_open = np.isin(states_of(scenario), list(susceptible_compartments(scenario.model)))
+    moves = -np.diag(is_open.astype(float))
+    moves[is_open, -1] = 1
+    return np.kron(np.eye(2), moves)
+
+
+def flows_of(theory: str, resolved: Resolved, pair_weight: float | None) -> Flows:
+    """The flows of the scenario's model, where a pair of nodes acts as an edge of this weight.
+
+    Without a weight, the rates of contact are left to the caller, and `sources` has only factors.
+    """
+    scenario = resolved.scenario
     model, clock, states = scenario.model, scenario.clock, states_of(scenario)
     if isinstance(clock, Discrete):
         scope.refuse(
@@ -90,8 +157,7 @@ def flows_of(theory: str, scenario: Scenario, pair_weight: float) -> Flows:
             "Use scenario.replace(clock=gn.Continuous()) for the continuous twin, or "
             "gn.theory.edge_based, which follows the steps on a fixed graph.",
         )
-    given = scope.single_transmission(theory, scenario)
-    if given is None:
+    if mappings.constant_transmission(model) is None:
         _refuse_law(theory, f"transmission_delay={model.transmission_delay!r}")
 
     def moves(old: str, branches: Mapping[str, float]) -> Floats:
@@ -99,26 +165,43 @@ def flows_of(theory: str, scenario: Scenario, pair_weight: float) -> Flows:
         matrix[states.index(old)] = [branches.get(new, 0.0) * (new != old) for new in states]
         return matrix - np.diag(matrix.sum(axis=1))
 
-    steady, varying = np.zeros((len(states), len(states))), []
+    steady, varying, by_node = np.zeros((len(states), len(states))), [], []
     for step in all_progressions(model):
-        if callable(step.rate):
-            varying.append((step.rate, moves(step.old, step.branches)))
-        elif isinstance(law := mappings.law_of(step, clock), Exponential):
-            steady += law.rate * moves(step.old, step.branches)
-        else:
+        law = None if callable(step.rate) else mappings.law_of(step, clock)
+        if not isinstance(law, Exponential | None):
             _refuse_law(theory, f"the wait {law!r} in {step.old!r}")
+        rate: Any = step.rate if law is None else law.rate
+        if differs_by_node(step):
+            factors = node_factors("factor", step.factor, resolved.network)
+            if factors is not None and step.chance and clock.mapping == "linear":
+                factors = (1 - (1 - step.chance) ** factors) / step.chance
+            for new, share in shares_on(step, resolved.network).items():
+                each = np.atleast_1d(share * (1.0 if factors is None else factors))
+                by_node.append((rate, each, moves(step.old, {new: 1.0})))
+        elif law is None:
+            varying.append((rate, moves(step.old, step.branches)))
+        else:
+            steady += rate * moves(step.old, step.branches)
 
+    given = None if pair_weight is None else scope.single_transmission(theory, scenario)
     # Infections with the same causes share one force.
     forces: dict[tuple[float, ...], Floats] = {}
     for infection in model.infections:
         causes = model.infectious if infection.by is None else infection.by
-        factors = np.array([model.infectious.get(name, 0.0) * (name in causes) for name in states])
-        rates = mappings.contact_rates(model, clock, given or 0.0, factors * pair_weight)
-        key = tuple(rates / pair_weight)
+        rates = np.array([model.infectious.get(name, 0.0) * (name in causes) for name in states])
+        if pair_weight and not callable(given):
+            rates = (
+                mappings.contact_rates(model, clock, given or 0.0, rates * pair_weight)
+                / pair_weight
+            )
+        key = tuple(rates)
         caused = infection.susceptibility * moves(infection.old, {infection.new: 1.0})
         forces[key] = forces.get(key, 0.0) + caused
     sources, infections = np.array(list(forces)), np.array(list(forces.values()))
-    return Flows(steady, varying, sources, infections, np.isin(states, model.infected))
+    pace = given if callable(given) else 1.0
+    return Flows(
+        steady, varying, by_node, pace, sources, infections, np.isin(states, model.infected)
+    )
 
 
 def reachable(links: Mask, seeds: Mask) -> Mask:
@@ -134,6 +217,7 @@ def reproduction_number(flows: Flows, exposed: Floats, t: float = 0.0) -> float:
     `exposed` is the weight of a case's contacts that goes to nodes in each state.
     """
     progressions = flows.progressions(t)
+    exposed = exposed * rate_at(flows.pace, t)
     new_cases = flows.sources.T @ ((exposed * ~flows.infected) @ flows.infections) * flows.infected
     links = (progressions > 0) & flows.infected & flows.infected[:, None]
     # Only the stages between an infection and its contacts count.
@@ -160,16 +244,10 @@ def long_run(shares: Floats, generators: Floats) -> Floats:
     return (shares[..., None, :] @ chances)[..., 0, :]
 
 
-def _rate_at(rate: Callable[[float], float], t: float) -> float:
-    value = np.asarray(rate(t))
-    name = f"{getattr(rate, '__name__', 'rate')}({t:g})"
-    return checks.number(name, value.item() if value.size == 1 else value)
-
-
-def _refuse_law(theory: str, what: str) -> None:
+def _refuse_law(theory: str, what: str) -> NoReturn:
     scope.refuse(
         theory,
         f"{what}, since its equations need exponential waits",
-        "gn.theory.edge_based takes any law for SIR on a fixed graph, and "
+        "gn.theory.edge_based and gn.theory.message_passing take any law for SIR on a graph, and "
         "gn.theory.final_size_equation holds for any law in a well-mixed population.",
     )

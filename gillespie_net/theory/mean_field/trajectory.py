@@ -8,10 +8,11 @@ import numpy as np
 
 from ..._support.checks import InputError
 from ...models.laws import Floats
+from ...models.structure import has_plain_functions
 from ...scenario import Scenario
-from ...scenario.resolved import Resolved
-from ..population import Population, states_of
-from .flows import Flows, reachable
+from ..population import Population
+from ..timetable import Timetable, highest, rate_at, within
+from .flows import Flows, Remembered, dose_moves
 
 _MOST_EVALUATIONS = 2_000_000
 # Up to this many unknowns, a full Jacobian by differences is cheaper than a sparse solver.
@@ -34,32 +35,33 @@ class Trajectory:
     """
 
     def __init__(
-        self, scenario: Scenario, flows: Flows, people: Population, contacts: Contacts
+        self,
+        scenario: Scenario,
+        timetable: Timetable,
+        flows: Flows,
+        people: Population,
+        contacts: Contacts,
     ) -> None:
         self._scenario, self._people, self._contacts = scenario, people, contacts
-        shares = people.start / people.sizes[:, None]
-        start = np.hstack([shares * ~flows.infected, shares * flows.infected])
-        doubled = flows.with_memory()
-        self._dose_moves = _dose_moves(scenario) * bool(people.doses)
-        self._kept = reachable(doubled.links() | (self._dose_moves > 0), start.sum(axis=0) > 0)
-        self._flows = doubled.among(self._kept)
+        shares, self._timetable = people.start / people.sizes[:, None], timetable
+        states = Remembered.of(flows, shares, dose_moves(scenario) * bool(people.doses))
+        self._flows, start, self._dose_moves, self._kept = states
         self._weights = people.sizes / people.sizes.sum()
         self._reach = contacts.scale * contacts.activity * people.sizes
 
-        start, ill = start[:, self._kept], self._flows.infected
+        ill = self._flows.infected
         cases = float(self._weights @ start @ ill)
         self._rescaled = cases > 0 and not flows.has_imports
         level = math.log(cases) if self._rescaled else 0.0
         self._state = np.append(start * np.where(ill, math.exp(-level), 1), level)
         # To get past a jump in a rate, a solver needs a tolerance that the floats of time can meet.
-        smallest = 1e-11 if flows.varying else np.where(ill, 1e-20, 1e-15)
+        smallest = 1e-11 if has_plain_functions(scenario.model) else np.where(ill, 1e-20, 1e-15)
         self._tolerance = np.append(np.broadcast_to(smallest, start.shape), 1e-10)
 
-        contact_rate = flows.sources.max() * self._reach @ contacts.activity
-        rates = np.append(-flows.progressions(0.0).diagonal(), contact_rate)
+        contact_rate = highest(flows.pace) * flows.sources.max() * self._reach @ contacts.activity
+        rates = np.append(flows.paces(), contact_rate)
         self._paces = rates[rates > 0] if rates.any() else np.ones(1)
-        windows = [t for d in Resolved(scenario).distancings for t in (d.start, d.end)]
-        self._breaks = [t for t in (*windows, *(t for t, _ in people.doses)) if t < math.inf]
+        self._checked = 0.0, self._state
         self._pieces: list[tuple[float, float, Any]] = []
         self._evaluations = 0
         self._time, self._settled_at = 0.0, math.inf
@@ -81,11 +83,6 @@ class Trajectory:
         inner = (np.minimum(begin + piece.ts, end) for begin, end, piece in self._pieces)
         return np.unique(np.concatenate([[0.0], *inner]))
 
-    def distancing(self, t: float) -> float:
-        """The factor on contacts just after time `t`."""
-        windows = Resolved(self._scenario).distancings
-        return math.prod(window.factor for window in windows if window.start <= t < window.end)
-
     def _shares(self, states: Floats) -> Floats:
         classes, width = len(self._weights), len(self._kept)
         scale = np.where(self._flows.infected, np.exp(states[:, -1:, None]), 1.0)
@@ -96,15 +93,17 @@ class Trajectory:
 
     def _extend(self, until: float) -> None:
         """Integrate in windows of doubling length, which end wherever something is switched."""
-        # A rate that depends on time may yet stir what looks settled.
-        may_rest = math.isinf(until) or not self._flows.varying
-        patience = min(5 / float(self._paces.min()), 1e7 / float(self._paces.max()))
+        timetable, fastest = self._timetable, float(self._paces.max())
+        timetable.check_settles(until)
+        may_rest = math.isinf(until) or not timetable.may_stir
+        patience = max(min(5 / float(self._paces.min()), 1e7 / fastest), timetable.period)
         while self._time < until and not (may_rest and self._settled_at <= self._time):
-            begin, before = self._time, self._state
-            ends = [max(2 * begin, 8 / self._paces.max()), self._scenario.t_max]
-            self._integrate(min(ends + [t for t in self._breaks if t > begin]))
-            if begin >= max([patience, *self._breaks]) and self._rests(before):
-                self._settled_at = min(self._settled_at, self._time)
+            self._integrate(min(max(2 * self._time, 8 / fastest), timetable.next_jump(self._time)))
+            then, before = self._checked
+            if self._time >= 2 * then:
+                self._checked = self._time, self._state
+                if then >= max(patience, timetable.last_change) and self._rests(before):
+                    self._settled_at = min(self._settled_at, self._time)
 
     def _rests(self, before: Floats) -> bool:
         then, now = np.tensordot(
@@ -116,7 +115,7 @@ class Trajectory:
     def _integrate(self, end: float) -> None:
         from scipy.integrate import solve_ivp
 
-        slope, jacobian = self._equations(self._time)
+        slope, jacobian = self._equations(self._time, end)
         small = len(self._state) <= _DENSE_SIZE
         solved = solve_ivp(
             slope,
@@ -125,8 +124,7 @@ class Trajectory:
             dense_output=True,
             rtol=1e-10 if small else 1e-8,
             atol=self._tolerance,
-            # Small steps, so that a short pulse of a control is not stepped over.
-            max_step=0.25 / self._paces.max() if self._flows.varying else math.inf,
+            max_step=self._timetable.longest_step(self._paces.max()),
             **({"method": "LSODA"} if small else {"method": "BDF", "jac": jacobian}),
         )
         if not solved.success:
@@ -147,21 +145,26 @@ class Trajectory:
 
     def _immunise(self, reached: Floats) -> None:
         held = self._state[:-1].reshape(len(reached), -1)
-        ill, moves = self._flows.infected, self._dose_moves[np.ix_(self._kept, self._kept)]
+        ill, moves = self._flows.infected, self._dose_moves
         in_units = np.where(ill[:, None] & ~ill, math.exp(self._state[-1]), 1.0)
         held += reached[:, None] * (held @ (moves * in_units))
 
-    def _equations(self, begin: float) -> tuple[Callable, Callable]:
+    def _equations(self, begin: float, end: float) -> tuple[Callable, Callable]:
         """In the time since `begin`, whose floats are fine enough for the tiny first steps."""
         flows, activity, weights = self._flows, self._contacts.activity[:, None], self._weights
-        ill, sources = flows.infected, self.distancing(begin) * flows.sources
+        ill, sources = flows.infected, self._timetable.distancing(begin) * flows.sources
+        clock = within(begin, end)
+
+        def infections_at(t: float, cases: Floats) -> Floats:
+            forces = rate_at(flows.pace, clock(t)) * sources @ (self._reach @ cases)
+            return np.tensordot(forces, flows.infections, 1)
 
         def slope(t: float, state: Floats) -> Floats:
             self._count_evaluation()
             held, size = state[:-1].reshape(len(weights), -1), math.exp(min(state[-1], 1.0))
-            cases, progressions = held * ill, flows.progressions(begin + t)
+            cases, progressions = held * ill, flows.progressions(clock(t))
             others = held - cases
-            infections = np.tensordot(sources @ (self._reach @ cases), flows.infections, 1)
+            infections = infections_at(t, cases)
             # All that is in proportion to the cases, in their unit.
             driven = cases @ progressions + activity * ((others + size * cases) @ infections)
             growth = (weights @ driven @ ill) / (weights @ cases).sum() if self._rescaled else 0.0
@@ -173,20 +176,12 @@ class Trajectory:
             from scipy.sparse import block_diag, diags_array, eye_array, kron
 
             held, size = state[:-1].reshape(len(weights), -1), math.exp(min(state[-1], 1.0))
-            infections = np.tensordot(sources @ (self._reach @ (held * ill)), flows.infections, 1)
+            infections = infections_at(t, held * ill)
             unit = np.where(ill, 1.0, size)
-            own = flows.progressions(begin + t) * np.where(ill[:, None], unit, 1.0)
+            own = flows.progressions(clock(t)) * np.where(ill[:, None], unit, 1.0)
             own = own - slope(t, state)[-1] * np.diag(ill)
             caught = infections * unit * np.where(ill[:, None], size, 1.0)
             blocks = kron(eye_array(len(held)), own.T) + kron(diags_array(activity[:, 0]), caught.T)
             return block_diag([blocks, np.zeros((1, 1))], format="csc")
 
         return slope, jacobian
-
-
-def _dose_moves(scenario: Scenario) -> Floats:
-    """The moves of a dose among the doubled states: from all that is open to infection."""
-    is_open = np.isin(states_of(scenario), [step.old for step in scenario.model.infections])
-    moves = -np.diag(is_open.astype(float))
-    moves[is_open, -1] = 1
-    return np.kron(np.eye(2), moves)

@@ -96,9 +96,9 @@ class WellMixed(MeanField):
         A = 1/(μ(R0 − 1)) is the mean age at infection, and G = 1/(μ + γ) + 1/(μ + σ).
         """
         model, flows = self.scenario.model, self._flows
-        if not (isinstance(model, SIR | SEIR) and model.mu and self.r0 > 1) or self._distancings:
+        if not (isinstance(model, SIR | SEIR) and model.mu and self.r0 > 1) or self._rates_change:
             raise InputError(
-                "2π√(AG) is for SIR or SEIR with turnover (mu=), R0 above 1 and no distancing, "
+                "2π√(AG) is for SIR or SEIR with turnover (mu=), R0 above 1 and constant rates, "
                 f"and this scenario has {model!r}. Use .period, from the eigenvalues."
             )
         # The immunised leave by death alone.
@@ -110,10 +110,10 @@ class WellMixed(MeanField):
         """The tanh and sech² approximation of SIR, which is good while R0 is near 1."""
         model, (s0, i0, *_) = self.scenario.model, self._start()[0]
         plain = isinstance(model, SIR) and not (model.mu or self._people.doses)
-        if not (plain and s0 * i0 > 0 and 0 < self.r0 < math.inf) or self._distancings:
+        if not (plain and s0 * i0 > 0 and 0 < self.r0 < math.inf) or self._rates_change:
             raise InputError(
                 "The tanh solution is for SIR with first cases, susceptibles and rates above 0, "
-                "and without turnover, distancing or later immunisation. Use .counts(times)."
+                "and without turnover, schedules, distancing or later doses. Use .counts(times)."
             )
         r0, gamma, n = self.r0, -self._flows.steady[1, 1], self._people.sizes[0]
         excess, seeding = s0 * r0 - 1, 2 * s0 * i0 * r0**2
@@ -141,7 +141,7 @@ def well_mixed(scenario: Scenario, *, rng: Rng = 0) -> WellMixed:
     """Solve the differential equations of a Markov model in a well-mixed population.
 
     The equations are derived from the model's transitions, so any `Model` with exponential waits
-    will do. A progression's rate may be a function of time, as `u1` and `u2` of `SEIQJRD` may.
+    will do. Any rate may be a `Schedule` or a function of time.
     Immunisation and distancing are followed exactly.
 
     Args:
