@@ -119,8 +119,8 @@ def bias(
 def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
     """The variability of outbreak sizes, whose peak is the threshold, and the analytic thresholds.
 
-    The bars are one standard error, and the band is the threshold's 95% interval. On a
-    low-dimensional network it shows the bend of the sizes' distribution, and shades the zone.
+    The bars are one standard error. The dark band is the threshold's 95% interval, and the light
+    one its zone. On a low-dimensional network it shows the bend of the sizes' distribution.
 
     Args:
         estimate: What `gn.estimate_threshold` returned.
@@ -144,16 +144,16 @@ def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
         ax.axvline(estimate.threshold, color="black", label=f"simulation {estimate.threshold:.3g}")
     for number, (source, row) in enumerate(estimate.summary().iloc[1:].iterrows()):
         if math.isfinite(value := row[name]):
-            aside = style.text(f"\n(without {row['left_out']})") if row.get("left_out") else ""
+            aside = style.text(f"\n(leaves out {row['left_out']})") if row.get("left_out") else ""
             look = {"color": style.colour(number), "linestyle": style.DASHES[number]}
             ax.axvline(value, label=f"{source} {value:.3g}{aside}", **look)
     ax.set(xscale="log", xlabel=_UNITS[name], ylabel=_SIGNS[shown])
     if shown == "variability":
         ax.set_ylim(0, None)
-    elif math.isfinite(sum(estimate.zone)):
+    if math.isfinite(sum(estimate.zone)):
         ax.axvspan(*estimate.zone, color=style.GREY, alpha=0.1, linewidth=0, label="blurred zone")
     left, right = ax.get_xlim()
-    marks = (1, 2, 3, 5, 7) if right < 50 * left else (1, 2, 5) if right < 1000 * left else (1,)
+    marks = (1, 2, 3, 5) if right < 50 * left else (1, 2, 5) if right < 1000 * left else (1,)
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=marks if right > 10 * left else "all"))
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())

@@ -69,6 +69,8 @@ class ScalingScan(Scan):
         return small - 2 * middle + large
 
     def columns(self, value: float) -> dict[str, float]:
+        if self._mean_cases(value) < 3:  # too small to have a shape
+            return dict.fromkeys(("bend", "bend_se"), math.nan)
         bend = self.bend(value)
         return {"bend": bend[0], "bend_se": bend[1:].std()}
 
@@ -107,8 +109,11 @@ class ScalingScan(Scan):
         return np.array([self.bend(value) for value in self.fitted])
 
     def _has_taken_off(self, value: float) -> bool:
-        """Whether the bend has gone, with outbreaks large enough for it to show."""
-        return self._mean_cases(value) > 8 and self.bend(value)[0] > -0.04
+        """Whether the bend has gone, and the largest outbreaks have come to be alike in size."""
+        cases = self.infections(value)
+        # This ratio of moments is 2 or more below the threshold, and 1 far above it.
+        alike = np.sum(cases**3) * cases.sum() < 1.5 * (cases @ cases) ** 2
+        return self._mean_cases(value) > 8 and alike and self.bend(value)[0] > -0.04
 
     def _smaller(self, value: float, factor: float) -> float:
         """The value at which outbreaks are `factor` times smaller than at `value`."""
