@@ -135,6 +135,7 @@ def make_result(resolved: Resolved, job: Job, events: Any) -> Result:
         seed=resolved.seed,
         scenario=resolved.scenario,
         network=resolved.network,
+        offset=float(job.shifts[0]) if getattr(resolved.network, "offset", 0) == "random" else None,
         _events=events,
     )
 

@@ -175,7 +175,7 @@ class Simulation:
         other = copy.copy(self)
         other._space, other._steering = self._space.copy(), self._steering.copy()
         other._chunks, other._used = dict(self._chunks), set(self._used)
-        results = ("measures", "stopped_by", "log_ends")
+        results = ("measures", "stopped_by", "log_ends", "shifts")
         other._job = self._job._replace(
             **{name: getattr(self._job, name).copy() for name in results}
         )

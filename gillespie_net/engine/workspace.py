@@ -16,10 +16,11 @@ from .._support.checks import InputError
 from ..networks import Network
 from .compiler.variants import variant_of
 from .kernel import layout
-from .kernel.layout import NEVER, Array, Job, Plan, Run
+from .kernel.layout import CHUNK, NEVER, Array, Job, Plan, Run
 from .kernel.lifecycle import move_events
-from .kernel.loop import CHUNK, DONE, advance_for
+from .kernel.loop import DONE, advance_for
 from .kernel.queue.radix import Queue, copy_queue, make_queue
+from .kernel.queue.sorting import MOST_CELLS
 
 
 class _Shape(NamedTuple):
@@ -30,7 +31,9 @@ class _Shape(NamedTuple):
     susceptible: int
     routes: int
     campaigns: int
+    stages: int
     has_edges: bool
+    has_pools: bool
     has_policies: bool
     can_cancel: bool
 
@@ -45,29 +48,43 @@ class Workspace:
         nodes["state"] = rules.susceptible
         stays = np.zeros(n * rules.has_policies, layout.STAY)
         stays["sent_at"] = stays["left"] = -1
+        chooses = bool(len(plan.campaigns) or rules.has_policies)
         self.run = Run(
             tally=np.zeros(1, layout.TALLY)[0],
             counts=np.zeros(rules.immunised + 1, np.int64),
             nodes=nodes,
             stays=stays,
-            touched=np.empty(n, np.uint32),
+            touched=np.empty(n + 1, np.uint32),
             stayed=np.empty(len(stays), np.uint32),
             cases=np.empty(len(stays), np.uint32),
             lapsed=np.zeros(256, np.uint8),
             waiting=np.empty(n, np.uint32),
             drafts=np.zeros(n * rules.can_cancel, layout.DRAFT),
-            marks=np.zeros(n * bool(len(plan.campaigns)), np.int64),
-            chosen=np.empty(n * bool(len(plan.campaigns)), np.uint32),
+            marks=np.zeros(n * chooses, np.int64),
+            chosen=np.empty(n * chooses + 1, np.uint32),
             entries=np.zeros(rules.immunised + 2, np.int64),
             arc_use=np.zeros(0, layout.ARC_USE),
             outbox=np.zeros(layout.OUTBOX, layout.POSTED),
             useful=np.zeros(layout.OUTBOX, np.uint32),
             exposure=np.empty((len(plan.routes), n * rules.mixes)),
             exhausted=np.zeros(0, np.uint8),
+            pools=np.empty((rules.immunised + 1) * n * rules.has_pools, np.uint32),
+            pool_sizes=np.zeros(rules.immunised + 1, np.int64),
+            taken=np.empty(n // 8 * rules.has_pools, np.uint32),
+            arrivals=np.empty(n * bool(rules.stages) + 16, layout.CHANGE),
+            sources=np.empty(n * bool(rules.stages) + 16, np.int32),
+            changes=np.empty(n * rules.stages + 1, layout.CHANGE),
+            spare=np.empty(n * rules.stages, layout.CHANGE),
+            cells=np.empty(MOST_CELLS + 1, np.uint32),
+            pending=np.empty(n * rules.stages // 8 + 2, np.int64),
             # The last step of a chunk may put every node in its place, or in quarantine.
             log=np.empty(CHUNK + n + 2, layout.LOGGED),
         )
         self.run.tally["earliest_posted"] = NEVER
+        if rules.has_pools:
+            nodes["exposed"] = self.run.pools[rules.susceptible * n :][:n] = np.arange(
+                n, dtype=np.int32
+            )
         self._surge, self.queue = 0, make_queue(0, 0)
         self._next_queue: Queue | None = None
         self.fit(plan)
@@ -83,7 +100,7 @@ class Workspace:
     @property
     def is_still(self) -> bool:
         """Whether no event is pending."""
-        return bool(self.queue.head["held"] == 0)
+        return bool(self.queue.head["held"] == 0 and self.run.tally["earliest_posted"] == NEVER)
 
     def fit(self, plan: Plan) -> None:
         """Make room for the plan's network, which may be another than before."""
@@ -170,8 +187,8 @@ def borrowed(plan: Plan, network: Network, recording: int) -> Iterator[Workspace
 
 
 def _shape(plan: Plan, n: int) -> _Shape:
-    rules, sizes = plan.rules, (len(plan.routes), len(plan.campaigns))
-    flags = rules.has_edges, rules.has_policies, rules.can_cancel
+    rules, sizes = plan.rules, (len(plan.routes), len(plan.campaigns), plan.rules.stages)
+    flags = rules.has_edges, rules.has_pools, rules.has_policies, rules.can_cancel
     return _Shape(n, rules.immunised + 1, rules.susceptible, *sizes, *flags)
 
 

@@ -8,7 +8,7 @@ is compiled on its first use.
 from typing import Any
 
 _STATIC = dict.fromkeys(("is_temporal", "has_schedules", "differs_by_node"), False)
-_EDGES = {"has_edges": True, "mixes": False}
+_EDGES = {"has_edges": True, "mixes": False, "has_pools": False}
 _NO_BARRIERS = dict.fromkeys(
     (
         "has_barriers",
@@ -23,14 +23,18 @@ _NO_BARRIERS = dict.fromkeys(
 )
 _QUEUED = {"first_contact_wins": False, "queues_contacts": True}
 _DECIDED = {"first_contact_wins": True, "queues_contacts": False, "numbers_contacts": False}
-_NO_EDGES = dict.fromkeys(("has_edges", "is_temporal", "has_rings", "per_node"), False)
+_NO_EDGES = {"mixes": True} | dict.fromkeys(
+    ("has_edges", "is_temporal", "has_rings", "per_node"), False
+)
 
 VARIANTS: list[dict[str, bool]] = [
     _EDGES | _DECIDED | _NO_BARRIERS | _STATIC,
     _EDGES | _DECIDED | _NO_BARRIERS,
+    _EDGES | _QUEUED | _NO_BARRIERS | _STATIC,
     _EDGES | _QUEUED | _STATIC,
     _EDGES | _QUEUED,
-    _NO_EDGES | _QUEUED | {"mixes": True},
+    _NO_EDGES | _QUEUED | _NO_BARRIERS | {"has_pools": True},
+    _NO_EDGES | _QUEUED,
 ]
 
 

@@ -7,6 +7,7 @@ from ..compiler.machine import inline, signed, unsigned
 from .contacts.barriers import choose_branch
 from .contacts.edges import draw_contacts
 from .contacts.mixing import draw_mixed_contact
+from .contacts.pools import change_pools
 from .layout import FIXED, NEVER, NOBODY, PROGRESSION, Plan, Record, Run
 from .measures import count_change, note_change
 from .policies import count_exposure, on_onset
@@ -24,28 +25,42 @@ def enter(
 
     If the compartment is infectious, `start_case` must follow.
     """
-    node, tally = run.nodes[unsigned(index)], run.tally
+    node = run.nodes[unsigned(index)]
     old = signed(node.state)
     before, after = plan.compartments[unsigned(old)], plan.compartments[unsigned(new)]
-    if node.episode == 0:
-        run.touched[unsigned(tally.touched)] = index
-        tally.touched += 1
-    # 0 is kept for nodes that are untouched, also once the counter has gone round.
-    node.episode = max((node.episode + 1) & 0xFFFFFFFF, 1)
-    node.state = new
+    touch(run, index, new, after)
     node.since = NEVER if after.is_open else now
+    if plan.rules.has_pools:
+        change_pools(plan, run, index, old, new)
     if plan.rules.can_cancel:
         cancel_contacts(run, now, index)
         run.drafts[index].onset, run.drafts[index].redrawn = now, 0
     if new != old:
-        count_change(plan, tally, now, node, before, after)
-        run.counts[unsigned(old)] -= 1
-        run.counts[unsigned(new)] += 1
+        count_change(plan, run, now, old, new)
+        if plan.rules.has_policies and not node.quarantined:
+            run.tally.absent += signed(after.infectious) - signed(before.infectious)
         note_change(plan, run, now, index, old, new, source)
-    _draw_exit(plan, run, queue, now, index, after)
+    following = draw_exit(plan, run, now, index, after)
+    if node.leaves < NEVER:
+        push(
+            queue,
+            Event(node.leaves, PROGRESSION, index, NOBODY, following, 0, signed(node.episode)),
+        )
     if plan.rules.has_rings and after.infectious != before.infectious:
         count_exposure(plan, run, index, 1 if after.infectious else -1)
     return after.infectious > before.infectious
+
+
+@inline
+def touch(run: Run, index: int, new: int, compartment: Record) -> None:
+    """Begin a node's next episode, in the compartment `new`."""
+    node, tally = run.nodes[unsigned(index)], run.tally
+    run.touched[unsigned(tally.touched)] = index
+    tally.touched += node.episode == 0
+    # 0 is kept for nodes that are untouched, also once the counter has gone round.
+    node.episode, node.state = max((node.episode + 1) & 0xFFFFFFFF, 1), new
+    tally.ever_infected += compartment.infected > node.ever_infected
+    node.ever_infected |= compartment.infected
 
 
 @inline
@@ -58,7 +73,7 @@ def start_case(plan: Plan, run: Run, queue: Queue, after: float, case: int, is_o
     for route in range(signed(compartment.first_route), signed(compartment.last_route)):
         if plan.rules.has_edges:
             draw_contacts(plan, run, queue, after, case, route)
-        else:
+        elif not plan.rules.has_pools:
             draw_mixed_contact(plan, run, queue, max(after, 0.0), case, route, 0.0)
     if plan.rules.has_policies and is_onset:
         on_onset(plan, run, queue, max(after, 0.0), case)
@@ -79,9 +94,8 @@ def progression_holds(run: Run, event: Event) -> bool:
 
 
 @inline
-def _draw_exit(
-    plan: Plan, run: Run, queue: Queue, now: float, index: int, compartment: Record
-) -> None:
+def draw_exit(plan: Plan, run: Run, now: float, index: int, compartment: Record) -> int:
+    """Set the time at which a node `leaves`, and return the compartment that it goes to."""
     node = run.nodes[unsigned(index)]
     node.leaves = NEVER
     winner, shortest = signed(compartment.first_exit), NEVER
@@ -101,8 +115,8 @@ def _draw_exit(
             length = length_at(plan.laws, law, hazard)
         if length < shortest:
             winner, shortest = way, length
-    if shortest < NEVER:
-        way_out = plan.exits[unsigned(winner)]
-        node.leaves = after_wait(plan, plan.laws.laws[way_out.law], now, shortest)
-        new = choose_branch(plan, run, way_out, index, BRANCHING)
-        push(queue, Event(node.leaves, PROGRESSION, index, NOBODY, new, 0, signed(node.episode)))
+    if shortest == NEVER:
+        return 0
+    way_out = plan.exits[unsigned(winner)]
+    node.leaves = after_wait(plan, plan.laws.laws[way_out.law], now, shortest)
+    return choose_branch(plan, run, way_out, index, BRANCHING)

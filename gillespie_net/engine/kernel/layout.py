@@ -13,6 +13,9 @@ Record = Any  # one element of a structured array, whose fields are read and set
 NEVER = np.inf
 NOBODY = -1
 
+# The kernel returns after about this many events, so that Python can see Ctrl-C and empty the log.
+CHUNK = 1 << 16
+
 # The kinds of event, in the order in which they are handled within an instant.
 CONTACT = 0  # `source` reaches `node`
 INFECTION = 1  # `node` goes where the contact that claimed it leads
@@ -53,15 +56,26 @@ LAW = _record(
     knots="i8",
     period="f8",  # of a schedule, or NEVER
     total="f8",  # its integral over a period
+    cells_per_time="f8",
+    cells_per_hazard="f8",
     has_atoms="u1",
 )
-KNOT = _record(time="f8", passed="f8", rate="f8", slope="f8")  # `passed` is the integral so far
+KNOT = _record(
+    time="f8",
+    passed="f8",  # the integral so far
+    rate="f8",
+    slope="f8",
+    # The last knot before the start of the cell with this knot's number.
+    by_time="u4",
+    by_hazard="u4",
+)
 # A stretch of a tabulated law, from the cumulative hazard `start` on. See law_tables.py.
 PIECE = _record(start="f8", centre="f8", zoom="f8", **{f"c{power}": "f8" for power in range(8)})
 LEAST_HAZARD, MOST_HAZARD = 2.0**-64, 2.0**64
 CELL_SHIFT = 49  # a hazard's cell is its exponent and the top 3 bits of its mantissa
 FIRST_CELL = int(np.float64(LEAST_HAZARD).view(np.int64)) >> CELL_SHIFT
 CELLS = 128 * 8
+FINER = 2  # `Laws.bounds` has 2^FINER cells for each of those
 
 COMPARTMENT = _record(
     first_exit="u4",
@@ -72,6 +86,7 @@ COMPARTMENT = _record(
     infected="u1",
     is_open="u1",  # to infection
     is_susceptible="u1",  # open, and not infectious
+    is_final="u1",  # not infected, and with no exit
     imports="u1",  # whether a node in it is not infected, but can become so with no contact
 )
 # `factors` and `by_node` are rows of `Plan.by_node`, or -1.
@@ -86,6 +101,7 @@ ROUTE = _record(
     law="u4",  # 0 for a constant rate, or a schedule whose top is 1, or a transmission delay
     first_branch="u4",
     last_branch="u4",
+    by="u1",
     old="u1",
     reopens="u1",  # whether a node can come back to `old`
 )
@@ -127,6 +143,7 @@ class Laws(NamedTuple):
     laws: Array  # LAW
     guide: Array  # [table, cell]: the first piece of each cell
     pieces: Array  # PIECE
+    bounds: Array  # by the cell of a length: a hazard that the transmission delay has not reached
     knots: Array  # KNOT
     scales: Array  # by a time's binary exponent: see `waits.add_exactly`
 
@@ -166,7 +183,7 @@ class Timeline(NamedTuple):
     endless: Track
     nodes: Array  # NODE_SPELLS, and one more to end the last
     entries: Array  # ENTRY
-    starts: Array  # of the entries, as shares of `span`, rounded down to single precision
+    guide: Array  # for each node, how many of its entries start before each cell of the span
     incoming: Incoming
     span: float
     offset: float  # negative if it is drawn for each run
@@ -188,8 +205,10 @@ class Rules(NamedTuple):
 
     discrete: bool
     per_node: bool  # the per-node rule of the discrete clock
+    is_large: bool  # its nodes do not fit in the processor's cache
     has_edges: bool
     mixes: bool  # it has none
+    has_pools: bool  # and all its nodes are alike: see contacts/pools.py
     is_temporal: bool
     has_schedules: bool
     differs_by_node: bool  # in progression
@@ -205,6 +224,7 @@ class Rules(NamedTuple):
     has_rings: bool
     susceptible: int  # the compartment that nodes start in
     first_cases: int
+    stages: int  # the most compartments that a node passes through, if the first contact wins
     immunised: int  # the next two codes are "free" and "quarantined"
     headroom: float  # the factor by which contacts are drawn faster than the model says
     top_hazard: float  # under the per-node rule, the largest hazard of any edge in a step
@@ -242,7 +262,7 @@ NODE = _record(
     leaves="f8",
     source="i4",  # who claimed it
     episode="u4",  # how many compartments it has entered
-    exposed="i4",  # its infectious neighbours; kept only for rings
+    exposed="i4",  # for rings, its infectious neighbours; without edges, its place in its pool
     state="u1",
     claimed="u1",  # the compartment that the claim leads to
     ever_infected="u1",
@@ -263,12 +283,25 @@ STAY = _record(
 )
 # Kept only where contacts can be cancelled. A contact holds while its case's `number` is the same.
 DRAFT = _record(onset="f8", drawn_at="f8", number="u4", redrawn="u4")
-# The contacts so far on each arc of the case whose contacts are being drawn.
-ARC_USE = _record(draft="i8", last="f8", contacts="i8")
+# The contacts so far on each arc of the case whose contacts are being drawn. The last
+# two fields are a list of its own, of the arcs that start a chain.
+ARC_USE = _record(draft="i8", last="f8", contacts="i8", offset="i8", hazard="f8")
 OUTBOX = 256  # contacts that are looked up together
 POSTED = _record(
-    time="f8", arc="u8", case="u4", target="u4", offset="u4", draft="u4", tag="u2", route="u1"
+    time="f8",
+    onset="f8",
+    leaves="f8",
+    arc="u8",
+    case="u4",
+    target="u4",
+    offset="u4",
+    draft="u4",
+    tag="u2",
+    route="u1",
 )
+# A change of compartment: from its low end, `what` has the node (32 bits), the old and the new
+# compartment (8 each).
+CHANGE = _record(time="f8", what="i8")
 LOGGED = np.dtype([("time", "f8"), ("node", "i4"), ("source", "i4"), ("old", "u1"), ("new", "u1")])
 
 LOGS, COUNTS_ENTRIES = 1, 2  # the bits of `recording`
@@ -305,6 +338,21 @@ TALLY = _record(
     waiting_since="f8",  # negative at the start, so that instants at time 0 count
     posted="i8",
     earliest_posted="f8",
+    # For first_passage.py: the lengths of its lists, and how far they have been counted.
+    arrivals="i8",
+    changes="i8",
+    arrivals_counted="i8",
+    changes_counted="i8",
+    onset="f8",  # of the case that is drawing its contacts
+    # For contacts/pools.py: the infections so far, the contacts that failed since the last, and
+    # the length of `Run.taken`. The rate of contacts, and how much of it is left to the next.
+    claims="i8",
+    misses="i8",
+    taken="i8",
+    force="f8",
+    threshold="f8",
+    forced_until="f8",
+    changed_at="f8",
     # Counters that tell one draft of contacts, or one search for a ring, from all earlier ones.
     draft="i8",
     occasion="i8",
@@ -315,6 +363,9 @@ TALLY = _record(
     run="i8",
     sample="i8",
     begun="u1",
+    pools_changed="u1",
+    has_spread="u1",
+    is_cut="u1",  # a progression lies past the horizon
     orders_given="u1",
     recording="u1",
 )
@@ -333,14 +384,24 @@ class Run(NamedTuple):
     lapsed: Array  # by policy: whether its rounds have stopped for want of cases
     waiting: Array  # cases that were put in place, and have yet to draw their contacts
     drafts: Array  # DRAFT, by node
-    marks: Array  # by node, for campaigns
-    chosen: Array  # by a campaign
+    marks: Array  # by node: the last occasion on which a campaign or a ring came by it
+    chosen: Array  # by a campaign, or for a ring
     entries: Array  # into each compartment, and last the infections
     arc_use: Array  # ARC_USE
     outbox: Array  # POSTED
     useful: Array  # places in the outbox
     exposure: Array  # [route, node]: how far a case without edges is along its contact process
     exhausted: Array  # by route: whether no one can ever be infected by it again
+    pools: Array  # room for all nodes in each compartment, one after the other
+    pool_sizes: Array
+    taken: Array  # the first nodes that were taken from the pool that all start in
+    # Only for first_passage.py.
+    arrivals: Array  # CHANGE, from the queue
+    sources: Array  # of the arrivals
+    changes: Array  # CHANGE, those that follow from them
+    spare: Array  # CHANGE, for sorting, like the next two
+    cells: Array
+    pending: Array
     log: Array  # LOGGED
 
 
@@ -362,6 +423,7 @@ class Job(NamedTuple):
     times: Array  # at which to count heads
     counts: Array  # [run, time, state]
     entries: Array  # [run, time, as in `Run.entries`], or empty
+    shifts: Array  # [run]: how far into a repeated list it started
     log_ends: Array  # [run]: the rows that were logged up to its end
     measures: Array  # [run, measure]
     stopped_by: Array  # [run]

@@ -5,6 +5,7 @@ from ..compiler.machine import inline, kernel, signed, subroutine, unsigned
 from .contacts.barriers import closed_until, layer_of, passage
 from .contacts.mixing import can_reach_anyone
 from .contacts.outbox import is_cancelled, unpacked
+from .contacts.pools import close_pools, open_pools
 from .disease import cancel_contacts, enter, progression_holds
 from .doses import choose_for_doses
 from .layout import (
@@ -27,7 +28,7 @@ from .measures import report, reset_measures
 from .policies import count_exposure
 from .queue.radix import Event, Queue, clear, has_event, pop, push
 from .stays import expiry_holds, reset_stays
-from .streams import FIRST_CASES, OFFSET, PER_INDEX, Bits, below, draw, stream, uniform
+from .streams import FIRST_CASES, OFFSET, PER_INDEX, below, draw, key_of, stream, uniform
 from .waits import rounded
 
 
@@ -35,11 +36,13 @@ from .waits import rounded
 def begin(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     """Put the nodes in their starting states, and queue the later doses and the first rounds."""
     tally, rules, n = run.tally, plan.rules, len(run.nodes)
-    tally.key = draw(draw(Bits(0), job.seeds[tally.run]), 0)
+    tally.key = key_of(job.seeds[tally.run])
     tally.begun, tally.sample, tally.waiting_since = True, 0, -1.0
     for place in range(len(job.places)):
         job.cells[job.places[place]] = job.values[tally.run, place]
     run.counts[rules.susceptible] = n
+    if rules.has_pools:
+        open_pools(plan, run)
     if len(job.first_cases):
         _place(plan, run, queue, 0.0, job.first_cases[tally.run], rules.first_cases)
     give_orders(plan, run, queue, job)
@@ -77,7 +80,8 @@ def give_orders(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     """Carry out or queue the orders from outside. Each node is moved or redrawn at most once."""
     tally = run.tally
     tally.orders_given, tally.shift = True, 0.0
-    if plan.rules.is_temporal:  # the list may be another one now
+    tally.pools_changed, tally.earliest_posted = True, NEVER  # the plan may be another one now
+    if plan.rules.is_temporal:
         tally.shift, period = plan.timeline.offset, plan.timeline.finite.period
         if tally.shift < 0:
             tally.shift = uniform(stream(tally, 0, 0, OFFSET)) * period
@@ -110,7 +114,9 @@ def count_heads(plan: Plan, run: Run, job: Job) -> None:
 def finish(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     """Report the run, and reset what it touched."""
     tally = run.tally
-    could_go_on = False
+    could_go_on = tally.is_cut > 0
+    if plan.rules.has_pools:
+        could_go_on = close_pools(plan, run)
     # Claims beyond t_max are known only from their events.
     while queue.head.held and (plan.rules.first_contact_wins or not could_go_on):
         has_event(queue, NEVER)
@@ -121,6 +127,7 @@ def finish(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     could_go_on = could_go_on and tally.infected > 0
     job.stopped_by[tally.run] = report(plan, tally, could_go_on, job.measures[tally.run])
     job.log_ends[tally.run] = tally.logged_before + tally.logged
+    job.shifts[tally.run] = tally.shift
 
     # After a large outbreak, going through all nodes in order is quicker than the list.
     is_large = tally.touched > len(run.nodes) // 4
@@ -140,7 +147,8 @@ def finish(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     reset_measures(tally)
     clear(queue)
     tally.touched = tally.wasted = 0
-    tally.begun = False
+    tally.arrivals = tally.changes = tally.arrivals_counted = tally.changes_counted = 0
+    tally.begun = tally.has_spread = tally.is_cut = False
     tally.run += 1
 
 

@@ -4,24 +4,35 @@ import functools
 from collections.abc import Callable
 
 from ..compiler.by_reference import by_reference
-from ..compiler.machine import inline, kernel, only_with, prefetch, signed, subroutine, unsigned
+from ..compiler.machine import inline, kernel, only_with, signed, subroutine, unsigned
 from .contacts.barriers import claim
 from .contacts.edges import handle_contact
 from .contacts.mixing import handle_mixed_contact
 from .contacts.outbox import clear_until, deliver, is_cancelled, unpacked
+from .contacts.pools import contact_from_pools, follow_pools
 from .disease import enter, progression_holds, start_case
-from .layout import ACTION, CONTACT, EXPIRY, INFECTION, NOBODY, ONSET, PROGRESSION, Job, Plan, Run
+from .first_passage import count_until, spread
+from .layout import (
+    ACTION,
+    CHUNK,
+    CONTACT,
+    EXPIRY,
+    INFECTION,
+    NOBODY,
+    ONSET,
+    PROGRESSION,
+    Job,
+    Plan,
+    Run,
+)
 from .lifecycle import begin, count_heads, finish, give_orders
 from .policies import handle_action
-from .queue.front import coming_up, instant_is_over, node_at
+from .queue.front import instant_is_over, look_ahead
 from .queue.radix import Event, Queue, has_event, next_time, pop, push
 from .stays import handle_expiry, release
 
 # Why the kernel has returned.
 DONE, BUSY = range(2)
-
-# It returns after about this many events, so that Python can see Ctrl-C and empty the log.
-CHUNK = 1 << 16
 
 _STAYS_PUT = -1
 
@@ -56,26 +67,12 @@ def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: 
             give_orders(plan, run, queue, job)
         is_sample = tally.sample < len(job.times)
         stop = min(job.times[tally.sample] if is_sample else until, plan.rules.horizon)
-        while True:
-            if not (tally.waiting or has_event(queue, clear_until(run, stop))):
-                if not tally.posted:
-                    break
-                deliver(plan, run, queue)
-                continue
-            if tally.work + tally.logged >= CHUNK or queue.head.held > queue.head.room:
-                if not tally.waiting:
-                    tally.reached = next_time(queue)
+        if plan.rules.first_contact_wins:
+            tally.has_spread = tally.has_spread or spread(plan, run, queue)
+            if not (tally.has_spread and count_until(plan, run, stop)):
                 return BUSY
-            tally.work += 1
-            if tally.waiting:
-                tally.waiting -= 1
-                now, case = tally.waiting_since, signed(run.waiting[tally.waiting])
-            else:
-                _look_ahead(plan, run, queue)
-                event = pop(queue)
-                now, case = event.time, _handle(plan, run, queue, event)
-            if case != NOBODY:
-                start_case(plan, run, queue, now, case & (ONSET - 1), case >= ONSET)
+        elif not _handle_until(plan, run, queue, stop):
+            return BUSY
         if is_sample:
             count_heads(plan, run, job)
         elif pause:
@@ -86,22 +83,50 @@ def _advance(plan: Plan, run: Run, queue: Queue, job: Job, until: float, pause: 
     return DONE
 
 
-@inline
-def _look_ahead(plan: Plan, run: Run, queue: Queue) -> None:
-    """Start loading what the next few events will need."""
-    first, last = coming_up(queue.front, 8)
-    for place in range(first, last):
-        prefetch(run.nodes, node_at(queue.front, place))
-        prefetch(plan.graph.offsets, node_at(queue.front, place))
-        if plan.rules.has_policies:
-            prefetch(run.stays, node_at(queue.front, place))
+@subroutine
+@only_with("queues_contacts", otherwise=True)
+def _handle_until(plan: Plan, run: Run, queue: Queue, stop: float) -> bool:
+    """Handle the events up to `stop`. Returns False if it has to be called again."""
+    tally, rules = run.tally, plan.rules
+    if rules.has_pools and tally.pools_changed:
+        follow_pools(plan, run, max(tally.waiting_since, 0.0))
+    while True:
+        is_due = tally.waiting or has_event(queue, clear_until(run, stop))
+        if not (
+            is_due
+            or (tally.earliest_posted <= min(stop, 1.7e308) if rules.has_pools else tally.posted)
+        ):
+            return True
+        if not (is_due or rules.has_pools):
+            deliver(plan, run, queue)
+            continue
+        if tally.work + tally.logged >= CHUNK or queue.head.held > queue.head.room:
+            if not tally.waiting:
+                tally.reached = next_time(queue) if is_due else tally.earliest_posted
+            return False
+        tally.work += 1
+        if not is_due:
+            contact_from_pools(plan, run, queue)
+            continue
+        if tally.waiting:
+            tally.waiting -= 1
+            now, case = tally.waiting_since, signed(run.waiting[tally.waiting])
+        else:
+            if rules.is_large:
+                look_ahead(plan, run, queue.front)
+            event = pop(queue)
+            now, case = event.time, _handle(plan, run, queue, event)
+            if rules.has_pools and tally.pools_changed:
+                follow_pools(plan, run, now)
+        if case != NOBODY:
+            start_case(plan, run, queue, now, case & (ONSET - 1), case >= ONSET)
 
 
 @inline
 def _handle(plan: Plan, run: Run, queue: Queue, event: Event) -> int:
     """Returns the node that has to draw contacts now, plus ONSET at its onset, or NOBODY."""
     rules, now, kind = plan.rules, event.time, event.kind
-    if rules.queues_contacts and kind == CONTACT:
+    if kind == CONTACT and not rules.has_pools:
         if rules.can_cancel and is_cancelled(run, event):
             return NOBODY
         event = unpacked(plan, event)
@@ -138,7 +163,6 @@ def _handle(plan: Plan, run: Run, queue: Queue, event: Event) -> int:
 
 
 @inline
-@only_with("queues_contacts", otherwise=False)
 def _infects_at_once(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
     """Handle a contact. Its infection must wait if other contacts may share the instant."""
     if plan.rules.has_edges:

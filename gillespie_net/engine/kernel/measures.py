@@ -22,23 +22,23 @@ def advance_to(plan: Plan, tally: Record, now: float) -> None:
 
 
 @inline
-def count_change(
-    plan: Plan, tally: Record, now: float, node: Record, before: Record, after: Record
-) -> None:
-    """Count a node's move from the compartment `before` to the compartment `after`."""
+def count_change(plan: Plan, run: Run, now: float, old: int, new: int) -> None:
+    """Count a node's move from one compartment to another."""
+    tally, before, after = (
+        run.tally,
+        plan.compartments[unsigned(old)],
+        plan.compartments[unsigned(new)],
+    )
     advance_to(plan, tally, now)
-    change = signed(after.infectious) - signed(before.infectious)
     if before.infected | after.infected:  # this may be the last change among the infected
         tally.settled, tally.settled_absence = tally.time, tally.absence
         if plan.rules.has_policies:
             tally.settled_quarantine_time = tally.quarantine_time
             tally.settled_finite_time = tally.finite_time
-    if plan.rules.has_policies and not node.quarantined:
-        tally.absent += change
-    tally.infectious += change
+    tally.infectious += signed(after.infectious) - signed(before.infectious)
     tally.infected += signed(after.infected) - signed(before.infected)
-    tally.ever_infected += after.infected > node.ever_infected
-    node.ever_infected |= after.infected
+    run.counts[unsigned(old)] -= 1
+    run.counts[unsigned(new)] += 1
 
 
 @inline

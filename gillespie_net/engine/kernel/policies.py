@@ -4,7 +4,7 @@ An action event has the case as its node and the case's episode as `detail`. A r
 there. A policy that is neither at onset nor in rounds sends nodes that are ordered from outside.
 """
 
-from ..compiler.machine import bits_of, inline, only_with, signed, subroutine
+from ..compiler.machine import bits_of, inline, only_with, signed, subroutine, unsigned
 from .contacts.spells import have_met
 from .layout import ACTION, FIXED, NOBODY, Plan, Run
 from .queue.radix import Event, Queue, push
@@ -121,27 +121,33 @@ def _act(
 def _send_ring(
     plan: Plan, run: Run, queue: Queue, now: float, case: int, index: int, toss: int
 ) -> None:
-    """Send the ring of one case. A node's coin is the same on every path to it in this `toss`."""
+    """Send the ring of one case. A node's coin is the same on every path to it in this `toss`.
+
+    On one occasion, each node is stepped through at most once, and looked at at most once.
+    """
     graph, tally, chance = plan.graph, run.tally, plan.policies[index].ring
+    marks, reached, occasion, found = run.marks, run.chosen, tally.occasion, 0
     for arc in range(graph.offsets[case], graph.offsets[case + 1]):
-        middle = graph.targets[arc]
-        if run.stays[middle].scanned == tally.occasion or not _is_recent(
-            plan, run, now, arc, index
-        ):
+        middle = graph.targets[unsigned(arc)]
+        if run.stays[middle].scanned == occasion or not _is_recent(plan, run, now, arc, index):
             continue
-        run.stays[middle].scanned = tally.occasion
+        run.stays[middle].scanned = occasion
         tally.work += (graph.offsets[middle + 1] - graph.offsets[middle]) >> 3
         for onward in range(graph.offsets[middle], graph.offsets[middle + 1]):
-            node = signed(graph.targets[onward])
-            if (
-                (run.nodes[node].exposed == 0 or plan.rules.is_temporal)
-                and plan.compartments[run.nodes[node].state].is_susceptible
-                and node != case
-                and (chance == 1 or _ring_coin(run, node, index, toss) < chance)
-                and _is_recent(plan, run, now, onward, index)
-                and not _has_met_a_case(plan, run, now, node, index)
-            ):
-                _send(plan, run, queue, now, node, index, case)
+            if _is_recent(plan, run, now, onward, index):
+                node = reached[unsigned(found)] = graph.targets[unsigned(onward)]
+                found += marks[node] != occasion
+                marks[node] = occasion
+    kept = 0
+    for place in range(found):
+        node = reached[unsigned(kept)] = reached[unsigned(place)]
+        is_clear = (run.nodes[node].exposed == 0) | plan.rules.is_temporal
+        kept += is_clear & plan.compartments[run.nodes[node].state].is_susceptible & (node != case)
+    for place in range(kept):
+        member = signed(reached[unsigned(place)])
+        is_picked = chance == 1 or _ring_coin(run, member, index, toss) < chance
+        if is_picked and not _has_met_a_case(plan, run, now, member, index):
+            _send(plan, run, queue, now, member, index, case)
 
 
 @inline

@@ -1,6 +1,7 @@
 """Rates that depend on the run's time, as laws whose cumulative hazard counts from time 0.
 
-A schedule is a list of knots. From each knot to the next, its rate is a straight line.
+A schedule is a list of knots. From each knot to the next, its rate is a straight line. To find
+a knot, time and the cumulative hazard are each cut into as many equal cells as there are knots.
 """
 
 import math
@@ -8,11 +9,11 @@ import math
 import numpy as np
 
 from ...clocks import SAME_TIME
-from ..compiler.machine import inline, only_with, subroutine, unsigned
+from ..compiler.machine import inline, only_with, signed, subroutine, unsigned
 from .layout import NEVER, Plan, Record
 
 
-@subroutine
+@inline
 @only_with("has_schedules", otherwise=0.0)
 def passed_by(plan: Plan, law: Record, time: float) -> float:
     """The cumulative hazard at `time`."""
@@ -43,7 +44,9 @@ def time_of(plan: Plan, law: Record, hazard: float) -> float:
         cycle = np.floor(passed / law.total)
         begins, passed = cycle * law.period, max(passed - cycle * law.total, 0.0)
         passed = min(passed, law.total * (1 - 2.0**-52))
-    low, size = law.table, law.knots
+    cell = law.table + int(min(passed * law.cells_per_hazard, law.knots - 1))
+    low = signed(knots[unsigned(cell)].by_hazard)
+    size = knots[unsigned(cell + 1)].by_hazard - low + 1
     while size > 1:
         half = size >> 1
         low += half * (knots[unsigned(low + half)].passed <= passed)
@@ -77,7 +80,9 @@ def _knot_at(plan: Plan, law: Record, time: float) -> tuple[float, int, float]:
     if law.period < NEVER:
         cycle = np.floor(time / law.period)
         time = max(time - cycle * law.period, 0.0)
-    low, size = law.table, law.knots
+    cell = law.table + int(min(time * law.cells_per_time, law.knots - 1))
+    low = signed(knots[unsigned(cell)].by_time)
+    size = knots[unsigned(cell + 1)].by_time - low + 1
     while size > 1:
         half = size >> 1
         low += half * (knots[unsigned(low + half)].time <= time)

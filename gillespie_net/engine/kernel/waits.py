@@ -8,6 +8,7 @@ from .layout import (
     CELL_SHIFT,
     CELLS,
     EXPONENTIAL,
+    FINER,
     FIRST_CELL,
     FIXED,
     LEAST_HAZARD,
@@ -41,7 +42,7 @@ def after_wait(plan: Plan, law: Record, start: float, length: float) -> float:
     return max(_end(plan, law, start, length), just_after(plan.rules, start))
 
 
-@subroutine
+@inline
 def after_delay(plan: Plan, law: Record, start: float, hazard: float) -> float:
     """The same for a policy's waits, where 0 stays 0."""
     length = length_at(plan.laws, law, hazard)
@@ -131,14 +132,31 @@ def hazard_by(plan: Plan, law: Record, start: float, time: float) -> float:
     return _invert(plan.laws, law, age / law.scale)
 
 
-@subroutine
+@inline
+def hazard_bound(plan: Plan, law: Record, start: float, time: float) -> float:
+    """Quickly, a little more than `hazard_by`, for a law of transmission."""
+    if law.kind == EXPONENTIAL:
+        return (time - start) / law.scale * (1 + 1e-9) + 1e-300
+    if is_scheduled(plan, law):
+        return passed_by(plan, law, time) * (1 + 1e-9) + 1e-300 if time < NEVER else NEVER
+    bounds = plan.laws.bounds
+    cell = (bits_of((time - start + 1e-12 * time) / law.scale) >> (CELL_SHIFT - FINER)) - (
+        FIRST_CELL << FINER
+    )
+    return bounds[unsigned(max(cell, 0))] if max(cell, 0) < len(bounds) else NEVER
+
+
+@inline
 def _look_up(laws: Laws, law: Record, hazard: float) -> float:
     hazard = min(max(hazard, LEAST_HAZARD), _TOP_HAZARD)
     cell = unsigned((bits_of(hazard) >> CELL_SHIFT) - FIRST_CELL)
-    low, high = laws.guide[law.table, cell], laws.guide[law.table, cell + unsigned(1)]
+    low, high = (
+        laws.guide[unsigned(law.table), cell],
+        laws.guide[unsigned(law.table), cell + unsigned(1)],
+    )
     while high - low > 1:
         middle = (low + high) >> 1
-        if laws.pieces[middle].start <= hazard:
+        if laws.pieces[unsigned(middle)].start <= hazard:
             low = middle
         else:
             high = middle

@@ -41,6 +41,7 @@ def make_job(
         times=ticks,
         counts=np.zeros((len(seeds), len(ticks), states), np.int32),
         entries=np.zeros((len(seeds) * entries, len(ticks), states - 1), np.int64),
+        shifts=np.empty(len(seeds)),
         log_ends=np.empty(len(seeds), np.int64),
         measures=np.empty((len(seeds), len(MEASURES))),
         stopped_by=np.empty(len(seeds), np.uint8),

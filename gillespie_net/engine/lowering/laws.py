@@ -11,7 +11,7 @@ import numpy as np
 from ...models import Exponential, Fixed, Law
 from ...models.laws import Floats, has_atoms, longest_wait
 from ..kernel import layout
-from ..kernel.layout import CELLS, NEVER, Laws
+from ..kernel.layout import CELL_SHIFT, CELLS, FINER, FIRST_CELL, NEVER, Laws
 from .law_tables import tabulate
 from .schedules import Tabulated
 
@@ -28,6 +28,7 @@ class LawList:
         self._guides = [np.empty((0, CELLS + 1), np.int64)]
         self._pieces = [np.empty(0, layout.PIECE)]
         self._knots = [np.empty(0, layout.KNOT)]
+        self._bounds = np.empty(0)
         self._fixed: list[float] = []
         self._add(layout.EXPONENTIAL, 1.0)
 
@@ -47,17 +48,28 @@ class LawList:
             layout.TABULATED, 1 / self._unit, longest, len(self._guides) - 2, atoms=atoms
         )
 
+    def add_delay(self, law: Law) -> int:
+        """Add the transmission delay."""
+        self._bounds = self._bounds if isinstance(law, Fixed) else _bounds(law)
+        return self.add(law)
+
     def add_schedule(self, rate: Tabulated, *, relative: bool = False) -> int:
         """Add a rate that changes in time. If `relative`, its highest hazard is 1 per tick."""
-        knots, first, unit = rate.knots.copy(), sum(map(len, self._knots)), self._unit
+        first, unit, size = sum(map(len, self._knots)), self._unit, len(rate.knots)
+        knots = rate.knots[[*range(size), -1]]  # one more, to end the last cell
         knots["time"] /= unit
         knots["rate"] *= unit
         knots["slope"] *= unit**2
+        zooms = []
+        for field, guide in (("time", "by_time"), ("passed", "by_hazard")):
+            values = knots[field][:size]
+            zooms.append(min((size - 1) / float(values[-1] or 1), 1e300))
+            cells = np.minimum(values * zooms[-1], size - 1).astype(np.int64)  # as in the kernel
+            knots[guide] = first + np.maximum(np.searchsorted(cells, np.arange(size + 1)) - 1, 0)
         self._knots.append(knots)
         scale = (rate.highest * unit or 1.0) if relative else 1.0
-        return self._add(
-            layout.SCHEDULED, scale, NEVER, first, (len(knots), rate.period / unit, rate.total)
-        )
+        shape = size, rate.period / unit, rate.total, *zooms
+        return self._add(layout.SCHEDULED, scale, NEVER, first, shape)
 
     def as_arrays(self, times: Iterable[float]) -> Laws:
         """`times` are further fixed times that sums of the laws may have to meet."""
@@ -66,7 +78,12 @@ class LawList:
         )
         scales = _scales(_base(frozenset({*self._fixed, *times} - {0, NEVER})))
         return Laws(
-            np.array(self._rows, layout.LAW), np.concatenate(self._guides), pieces, knots, scales
+            np.array(self._rows, layout.LAW),
+            np.concatenate(self._guides),
+            pieces,
+            self._bounds,
+            knots,
+            scales,
         )
 
     def _add(
@@ -75,7 +92,7 @@ class LawList:
         scale: float,
         longest: float = NEVER,
         table: int = 0,
-        schedule: tuple[int, float, float] = (0, NEVER, NEVER),
+        schedule: tuple = (0, NEVER, 0, 0, 0),
         *,
         atoms: bool = False,
     ) -> int:
@@ -89,6 +106,18 @@ def in_whole_units(laws: Laws, time: float) -> float:
         return time
     scale = float(laws.scales[math.frexp(time)[1] + 1022])
     return round(time * scale) / scale
+
+
+@functools.lru_cache(maxsize=128)
+def _bounds(law: Law) -> Floats:
+    """For each cell of lengths, a hazard from which the law's table gives only longer ones."""
+    pieces = tabulate(law)[1]
+    x = (pieces["start"] - pieces["centre"]) * pieces["zoom"]
+    lengths = sum(pieces[f"c{power}"] * x**power for power in range(8))
+    lengths = np.minimum.accumulate(lengths[::-1])[::-1]
+    cells = (FIRST_CELL << FINER) + 1 + np.arange(CELLS << FINER)
+    ends = (cells << (CELL_SHIFT - FINER)).view(np.float64) * (1 + 1e-9)
+    return np.append(pieces["start"], NEVER)[np.searchsorted(lengths, ends, "right")]
 
 
 @functools.lru_cache(maxsize=256)

@@ -10,7 +10,7 @@ from ...clocks import Discrete, is_per_node, last_tick
 from ...interventions import Quarantine
 from ...models import Model
 from ...models.model import IMMUNISED, all_progressions
-from ...models.structure import reachable, susceptible_compartments
+from ...models.structure import reachable, recurs, susceptible_compartments
 from ...networks.network import mixing_of
 from ...scenario import mappings
 from ...scenario.resolved import Resolved
@@ -66,12 +66,20 @@ def make_plan(
     has_barriers = bool(thins_all or policies or resolved.distancings)
     later_doses = any(dose.time > 0 for dose in resolved.immunisations)
     decided = has_edges and not (has_barriers or later_doses) and is_infected_once(model)
+    stages = _most_stages(model) if decided else 0
+    decided = 0 < stages * resolved.network.n_nodes < 2**28
     has_delay = mappings.constant_transmission(model) is None
+    has_coinfection = any(infection.old in model.infectious for infection in model.infections)
+    is_uniform = not (
+        has_edges or has_delay or has_coinfection or any(map(np.size, contacts.mixing))
+    )
     rules = Rules(
         discrete=discrete,
         per_node=per_node,
+        is_large=resolved.network.n_nodes > 4000,
         has_edges=has_edges,
         mixes=not has_edges,
+        has_pools=bool(is_uniform and contacts.routes and (like is None or like.rules.has_pools)),
         is_temporal=contacts.is_temporal,
         has_schedules=len(laws.knots) > 0,
         differs_by_node=len(tables["by_node"]) > 0,
@@ -79,7 +87,7 @@ def make_plan(
         queues_contacts=not decided,
         numbers_contacts=not decided
         and (has_barriers or discrete or has_delay or contacts.is_temporal),
-        can_cancel=steering is not None or any(i.old in model.infectious for i in model.infections),
+        can_cancel=steering is not None or has_coinfection,
         has_barriers=has_barriers,
         thins_all=thins_all,
         linear=contacts.linear,
@@ -88,6 +96,7 @@ def make_plan(
         has_rings=any(policy.ring > 0 for policy in policies),
         susceptible=states.index(model.susceptible),
         first_cases=states.index(model.first_cases),
+        stages=stages * decided,
         immunised=states.index(IMMUNISED),
         headroom=contacts.headroom,
         top_hazard=contacts.top_hazard,
@@ -106,6 +115,11 @@ def is_infected_once(model: Model) -> bool:
         and all(step.old != model.susceptible for step in all_progressions(model))
         and all(model.susceptible not in onward for onward in reachable(model).values())
     )
+
+
+def _most_stages(model: Model) -> int:
+    """The most compartments that progressions can take a node through, or 0 if there is no end."""
+    return 0 if recurs(model) else 1 + max(map(len, reachable(model, infections=False).values()))
 
 
 def read_only(value: Any) -> Any:
@@ -145,8 +159,8 @@ def _disease(resolved: Resolved, contacts: Contacts, laws: LawList) -> dict[str,
             return layout.OPEN_NEVER
         return layout.OPEN_ANY_TIME if state in is_open else layout.OPEN_AFTER_LEAVING
 
-    has_delay = mappings.constant_transmission(model) is None
-    constant = laws.add(model.transmission_delay) if has_delay else 0
+    delay, has_delay = model.transmission_delay, mappings.constant_transmission(model) is None
+    constant = laws.add_delay(delay) if delay and has_delay else 0
     schedules = {id(route.schedule): route.schedule for route in routes if route.schedule}
     paces = {key: laws.add_schedule(table, relative=True) for key, table in schedules.items()}
     return {
@@ -160,6 +174,7 @@ def _disease(resolved: Resolved, contacts: Contacts, laws: LawList) -> dict[str,
             infected=[state in infected for state in states],
             is_open=[state in is_open for state in states],
             is_susceptible=[state in susceptible for state in states],
+            is_final=[state not in infected and state not in exits_of for state in states],
             imports=[s not in infected and bool(unprompted[s] & infected) for s in states],
         ),
         "exits": table_of(
@@ -175,6 +190,7 @@ def _disease(resolved: Resolved, contacts: Contacts, laws: LawList) -> dict[str,
             law=[paces.get(id(route.schedule), constant) for route in routes],
             first_branch=branch_at[len(exits) : -1],
             last_branch=branch_at[len(exits) + 1 :],
+            by=[states.index(route.by) for route in routes],
             old=[states.index(route.old) for route in routes],
             reopens=[route.old in reach[route.old] for route in routes],
         ),

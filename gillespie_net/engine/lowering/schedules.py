@@ -12,7 +12,7 @@ from ...models import Exponential, Schedule
 from ...models.laws import Floats
 from ...scenario import mappings
 from ...scenario.mappings import Exit
-from ..kernel.layout import KNOT, Array
+from ..kernel.layout import KNOT, Array, table_of
 
 _SEASONAL_CELLS = 1024
 _FIRST_CELLS = 8192
@@ -143,5 +143,5 @@ def _sloped(times: Floats, widths: Floats, integrals: Floats, rises: Floats) -> 
     return _knots(times, passed, means - rises / 2, rises / widths)
 
 
-def _knots(*columns: Floats) -> Array:
-    return np.column_stack(columns).astype(float).ravel().view(KNOT)
+def _knots(time: Floats, passed: Floats, rate: Floats, slope: Floats) -> Array:
+    return table_of(KNOT, time=time, passed=passed, rate=rate, slope=slope)

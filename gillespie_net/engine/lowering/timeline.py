@@ -26,7 +26,7 @@ STATIC = Timeline(
     _NO_TRACK,
     np.empty(0, NODE_SPELLS),
     np.empty(0, ENTRY),
-    np.empty(0, np.float32),
+    _NO_IDS,
     Incoming(np.empty(0, np.int64), _NO_IDS, _NO_IDS),
     span=1.0,
     offset=0.0,
@@ -77,7 +77,7 @@ def _timeline(network: TemporalNetwork) -> Timeline:
         endless=endless_track,
         nodes=np.zeros(network.n_nodes + 1, NODE_SPELLS),
         entries=np.empty(size, ENTRY),
-        starts=np.empty(size, np.float32),
+        guide=np.empty(size // 2 + network.n_nodes + 1, np.uint32),
         span=span,
         offset=-1.0 if network.offset == "random" else float(network.offset),
     )
@@ -89,7 +89,7 @@ def _timeline(network: TemporalNetwork) -> Timeline:
         span,
         line.nodes,
         line.entries,
-        line.starts,
+        line.guide,
     )
     return line
 
@@ -138,7 +138,7 @@ def _fill_entries(
     span: float,
     nodes: Array,
     entries: Array,
-    starts: Array,
+    guide: Array,
 ) -> None:
     """List each node's spells by start, but for the edges that also have one with no end."""
     last = 0
@@ -156,15 +156,18 @@ def _fill_entries(
                     )
                     last += 1
         own, total = entries[first:last].copy(), 0.0
+        cell, cells = 0, (last >> 1) - (first >> 1) + 1
         for place, old in enumerate(np.argsort(own["through"].copy(), kind="mergesort")):
             spell, entry = own[old].spell, entries[first + place]
             length = track.end[spell] - track.start[spell]
             total += (track.weights[spell] if len(track.weights) else 1.0) * (length or 1.0)
             entry.through, entry.spell, entry.offset = total, spell, own[old].offset
-            starts[first + place] = track.start[spell] / span * (1 - 2.0**-23)
+            while cell <= min(int(track.start[spell] / span * cells), cells - 1):
+                guide[(first >> 1) + node + cell], cell = place, cell + 1
             longest = max(longest, length)
-        # The margin is for the rounding of `starts`.
-        nodes[node].exposure, nodes[node].longest = total, longest + span * 2.0**-21
+        guide[(first >> 1) + node + cell : (first >> 1) + node + cells] = last - first
+        # The margin is for rounding.
+        nodes[node].exposure, nodes[node].longest = total, longest + span * 1e-11
         nodes[node + 1].first = last
 
 

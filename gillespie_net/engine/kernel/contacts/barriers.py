@@ -9,6 +9,8 @@ from ..streams import CATCHING, PER_INDEX, TIE, Bits, draw, stream, uniform
 @inline
 def onset_of(plan: Plan, run: Run, case: int) -> float:
     """When a case entered its compartment."""
+    if plan.rules.first_contact_wins:
+        return run.tally.onset
     return run.drafts[case].onset if plan.rules.can_cancel else run.nodes[case].since
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...compiler.machine import inline, only_with, signed, subroutine, unsigned
 from ..layout import FIXED, NEVER, TABULATED, Plan, Record, Run, Track
-from ..streams import Bits, draw, next_point, uniform
+from ..streams import Bits, draw, exponential, next_point, uniform
 from ..waits import after_hazard, hazard_by, just_after, last_moment, length_at
 from .spells import exposure_by, list_time, locate, run_time, time_in_spell, weight_of
 
@@ -26,10 +26,12 @@ def first_point(
     hazard of a law that starts at `start`, from the cumulative hazard `begins` on."""
     if after > start and after >= last_moment(plan, law, start):
         return NEVER
-    point = max((hazard_by(plan, law, start, after) - begins) * rate, 0.0)
+    # The first point is a draw of its own, since it is mostly the only one that is needed.
+    first = exponential(key)
+    beyond = (hazard_by(plan, law, start, after) - begins) * rate - first
     for _ in range(_MOST_TRIES):
-        point = next_point(key, point)
-        time = after_hazard(plan, law, start, begins + point / rate)
+        beyond = next_point(key, beyond) if beyond >= 0 else 0.0
+        time = after_hazard(plan, law, start, begins + (first + beyond) / rate)
         if time > after:
             return time
     return just_after(plan.rules, after)

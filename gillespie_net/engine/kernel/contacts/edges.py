@@ -17,12 +17,12 @@ from ...compiler.machine import bits_of, inline, only_with, prefetch, signed, su
 from ..layout import IN_CHAIN, NEVER, UNCOUNTED, Plan, Record, Run
 from ..queue.radix import Event, Queue
 from ..schedules import hazard_at, passed_by, time_of
-from ..streams import BURST, EDGE, STEP, THINNING, below, draw, exponential, stream, uniform
-from ..waits import after_hazard, is_scheduled, last_moment
+from ..streams import BURST, EDGE, STEP, THINNING, Bits, below, draw, exponential, stream, uniform
+from ..waits import after_hazard, hazard_bound, is_scheduled, last_moment
 from .barriers import closed_until, contact_stream, is_redrawn, layer_of, onset_of, passage
 from .chains import first_in_spells, first_point, is_delay
 from .judging import real_share
-from .outbox import post, post_new
+from .outbox import post, post_hazard, post_new
 from .replay import replay_contacts
 
 
@@ -49,25 +49,34 @@ def draw_contacts(plan: Plan, run: Run, queue: Queue, after: float, case: int, r
         return
 
     now, leaves, place = max(after, 0.0), run.nodes[unsigned(case)].leaves, 0
-    hazard = passed_by(plan, law, now) if is_scheduled(plan, law) else 0.0
-    burst_end, spacing = hazard + 1 / top_rate, 1 / (top_rate * degree)
-    while True:
-        hazard = min(hazard + exponential(draw(key, place)) * spacing, burst_end)
+    begins = passed_by(plan, law, now) if is_scheduled(plan, law) else 0.0
+    # Comparing hazards, which are known sooner than times, lets the processor run ahead.
+    most, spacing = hazard_bound(plan, law, now, leaves), 1 / (top_rate * degree)
+    points, last_point = exponential(key), min((most - begins) * top_rate, 1.0) * degree
+    if rules.first_contact_wins and (points < last_point or last_point == degree):
+        earliest = after_hazard(plan, law, now, begins + min(points, last_point) * spacing)
+        run.tally.earliest_posted = min(run.tally.earliest_posted, earliest)
+    is_weighted = graph.rates.size > 0
+    while points < last_point:
+        hazard, offset = begins + points * spacing, below(draw(key, place), degree)
+        points += exponential(draw(key, place + 2))
+        place += 3
+        # An edge that is slower than the fastest keeps its share of the contacts.
+        if (
+            is_weighted
+            and uniform(draw(key, place - 2)) * graph.top_rates[route, case]
+            >= graph.rates[route, first + offset]
+        ):
+            continue
+        if rules.first_contact_wins:
+            post_hazard(plan, run, queue, hazard, case, route, first + offset, leaves)
+            continue
         time = after_hazard(plan, law, now, hazard)
         if time > leaves or time == NEVER:
             return
-        if hazard == burst_end:
-            _start_chains(plan, run, queue, now, case, route, False)
-            return
-        offset = below(draw(key, place + 1), degree)
-        # An edge that is slower than the fastest keeps its share of the contacts.
-        if (
-            not graph.rates.size
-            or uniform(draw(key, place + 2)) * graph.top_rates[route, case]
-            < graph.rates[route, first + offset]
-        ):
-            post_new(plan, run, queue, time, case, route, offset, 0)
-        place += 3
+        post_new(plan, run, queue, time, case, route, offset, 0)
+    if last_point == degree:
+        _follow_burst(plan, run, queue, now, case, route, begins + 1 / top_rate, most)
 
 
 @inline
@@ -87,6 +96,60 @@ def handle_contact(plan: Plan, run: Run, queue: Queue, event: Event) -> bool:
 
 
 @subroutine
+def _follow_burst(
+    plan: Plan,
+    run: Run,
+    queue: Queue,
+    now: float,
+    case: int,
+    route: int,
+    begins: float,
+    most: float,
+) -> None:
+    """Start the chains, from the cumulative hazard `begins` on. None matters past `most`.
+
+    It gives what `_start_chains` would, but looks only at the edges whose first point is in time.
+    """
+    first, last, leaves = (
+        plan.graph.offsets[case],
+        plan.graph.offsets[case + 1],
+        run.nodes[case].leaves,
+    )
+    law, key = plan.laws.laws[plan.routes[route].law], contact_stream(plan, run, case, EDGE, route)
+    run.tally.work += (last - first) >> 2
+    found = 0
+    for offset in range(last - first):
+        use = run.arc_use[unsigned(found)]
+        use.offset = offset
+        use.hazard = begins + exponential(draw(key, offset)) / _rate(plan, route, first + offset)
+        found += use.hazard < most
+        if not plan.rules.first_contact_wins:
+            prefetch(run.nodes, plan.graph.targets[unsigned(first + offset)])
+    for place in range(found):
+        offset, hazard = run.arc_use[unsigned(place)].offset, run.arc_use[unsigned(place)].hazard
+        if plan.rules.first_contact_wins:
+            post_hazard(plan, run, queue, hazard, case, route, first + offset, leaves)
+            continue
+        time = after_hazard(plan, law, now, hazard)
+        since = _useful_after(plan, run, now, route, first, offset)
+        if time <= since:
+            time = (
+                _next_in_chain(plan, run, case, route, offset, since) if since < leaves else NEVER
+            )
+        if time <= leaves and time < NEVER:
+            post_new(plan, run, queue, time, case, route, offset, IN_CHAIN)
+
+
+@inline
+def _useful_after(plan: Plan, run: Run, after: float, route: int, first: int, offset: int) -> float:
+    """The time up to which an edge of the drawing case has its contacts, or needs none."""
+    use = run.arc_use[unsigned(offset)]
+    target = run.nodes[plan.graph.targets[unsigned(first + offset)]]
+    has_any = plan.rules.numbers_contacts and use.draft == run.tally.draft
+    return max(use.last if has_any else after, closed_until(plan, route, target) or after)
+
+
+@subroutine
 def _start_chains(
     plan: Plan, run: Run, queue: Queue, after: float, case: int, route: int, endless_only: bool
 ) -> None:
@@ -99,13 +162,10 @@ def _start_chains(
             edge = signed(line.edges[arc])
             if line.endless.offsets[edge] == line.endless.offsets[edge + 1]:
                 continue
-        target, since = run.nodes[plan.graph.targets[arc]], after
         if plan.rules.first_contact_wins:
-            if target.since <= after:
-                continue
+            since = after if run.nodes[plan.graph.targets[arc]].since > after else NEVER
         else:
-            use, closed = run.arc_use[arc - first], closed_until(plan, route, target)
-            since = max(use.last if use.draft == run.tally.draft else after, closed or after)
+            since = _useful_after(plan, run, after, route, first, arc - first)
         if since < run.nodes[case].leaves:
             time = _next_in_chain(plan, run, case, route, arc - first, since)
             if time < NEVER:
@@ -128,31 +188,49 @@ def _next_in_chain(plan: Plan, run: Run, case: int, route: int, offset: int, aft
     rules, leaves, arc = plan.rules, run.nodes[case].leaves, plan.graph.offsets[case] + offset
     law, rate = plan.laws.laws[plan.routes[route].law], _rate(plan, route, arc)
     onset, begins = onset_of(plan, run, case), 0.0
-    if is_scheduled(plan, law) and (rules.per_node or rules.is_temporal):
-        after = _past_zeros(plan, law, after)
+    key = draw(contact_stream(plan, run, case, EDGE, route), offset)
+    after = _dead_until(plan, run, law, arc, onset, after)
     if rate == 0 or after == NEVER or (rules.per_node and rules.top_hazard == 0):
         return NEVER
-    key = draw(contact_stream(plan, run, case, EDGE, route), offset)
     if rules.per_node:
-        if rules.is_temporal:  # skip to the next step with any exposure
-            after = (
-                first_in_spells(plan, run, arc, plan.laws.laws[0], key, onset, 1e30, after, leaves)
-                - 1
-            )
-        if after > onset and after >= last_moment(plan, law, onset):
-            return NEVER
         # All edges into a node share one chain, of the steps in which its coin is low enough for
         # the fastest edge. `_gets_through` says for which edges it is.
         key = draw(stream(run.tally, plan.graph.targets[arc], 0, STEP), bits_of(rules.top_hazard))
-        law, onset, rate, after = plan.laws.laws[0], 0.0, rules.top_hazard, max(after, 0.0)
+        time = first_point(
+            plan, plan.laws.laws[0], key, 0.0, 0.0, rules.top_hazard, max(after, 0.0)
+        )
     elif rules.is_temporal:
         time = first_in_spells(plan, run, arc, law, key, onset, rate, after, leaves)
-        return time if time <= leaves else NEVER
-    elif not is_redrawn(plan, run, case):
-        begins = passed_by(plan, law, onset) if is_scheduled(plan, law) else 0.0
-        begins += 1 / _top_rate(plan, route, case)
-    time = first_point(plan, law, key, onset, begins, rate, after)
+    else:
+        if not is_redrawn(plan, run, case):
+            begins = passed_by(plan, law, onset) if is_scheduled(plan, law) else 0.0
+            begins += 1 / _top_rate(plan, route, case)
+        time = first_point(plan, law, key, onset, begins, rate, after)
+    # A contact past the horizon shows that the run could go on, so it must be able to infect.
+    if (
+        rules.horizon < time < NEVER
+        and _dead_until(plan, run, law, arc, onset, time - rules.discrete) == NEVER
+    ):
+        return NEVER
     return time if time <= leaves else NEVER
+
+
+@subroutine
+def _dead_until(plan: Plan, run: Run, law: Record, arc: int, onset: float, after: float) -> float:
+    """`after`, or a later time up to which a chain that is thinned has no hazard at all."""
+    rules = plan.rules
+    if is_scheduled(plan, law) and (rules.per_node or rules.is_temporal):
+        after = _past_zeros(plan, law, after)
+    if rules.per_node and rules.is_temporal and after < NEVER:
+        step = first_in_spells(
+            plan, run, arc, plan.laws.laws[0], Bits(0), onset, 1e30, after, NEVER
+        )
+        after = step - 1 if step > 1 else after
+    return (
+        NEVER
+        if rules.per_node and after > onset and after >= last_moment(plan, law, onset)
+        else after
+    )
 
 
 @inline

@@ -17,6 +17,7 @@ from ...compiler.machine import (
 )
 from ..layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, OUTBOX, Plan, Run
 from ..queue.radix import Event, Queue, push
+from ..waits import after_hazard
 from .barriers import claim, closed_until
 
 
@@ -46,7 +47,9 @@ def post(
     prefetch(plan.graph.targets, arc)
     contact = run.outbox[unsigned(tally.posted)]
     contact.time, contact.arc, contact.case, contact.route = time, arc, case, route
-    if not plan.rules.first_contact_wins:
+    if plan.rules.first_contact_wins:
+        contact.onset = -1.0
+    else:
         contact.tag, contact.offset = tag, offset
     if plan.rules.can_cancel:
         contact.draft = run.drafts[case].number
@@ -54,6 +57,33 @@ def post(
     tally.earliest_posted = min(tally.earliest_posted, time)
     if tally.posted == OUTBOX:
         deliver(plan, run, queue)
+
+
+@inline
+def post_hazard(
+    plan: Plan,
+    run: Run,
+    queue: Queue,
+    hazard: float,
+    case: int,
+    route: int,
+    arc: int,
+    leaves: float,
+) -> None:
+    """Where the first contact wins, most targets are infected already. So a contact is posted with
+    its cumulative hazard, and its time is worked out only if it can matter.
+
+    The caller must see to it that `earliest_posted` is no later than that time.
+    """
+    tally = run.tally
+    if tally.posted >= OUTBOX - 1:
+        earliest = tally.earliest_posted
+        deliver(plan, run, queue)
+        tally.earliest_posted = earliest
+    contact, onset = run.outbox[unsigned(tally.posted)], tally.onset
+    tally.posted += 1
+    contact.time, contact.onset, contact.leaves = hazard, onset, leaves
+    contact.arc, contact.case, contact.route = arc, case, route
 
 
 @inline
@@ -79,7 +109,7 @@ def deliver(plan: Plan, run: Run, queue: Queue) -> None:
         target = nodes[contact.target]
         useful[unsigned(kept)] = place
         if is_decided:  # a node that is not open has a `since` in the past
-            kept += contact.time <= target.since
+            kept += contact.onset < target.since
         else:
             is_open = contact.time > (closed_until(plan, contact.route, target) or -1.0)
             kept += is_open | (contact.tag >= IN_CHAIN)
@@ -88,6 +118,11 @@ def deliver(plan: Plan, run: Run, queue: Queue) -> None:
         contact = outbox[useful[unsigned(place)]]
         time, node, case = contact.time, signed(contact.target), signed(contact.case)
         if is_decided:
+            if contact.onset >= 0:
+                law = plan.laws.laws[plan.routes[contact.route].law]
+                time = after_hazard(plan, law, contact.onset, time)
+                if time > contact.leaves or time == NEVER:
+                    continue
             if claim(plan, run, time, node, case, signed(contact.route)):
                 push(queue, Event(time, INFECTION, node, NOBODY, 0, 0, 0))
         elif not plan.rules.can_cancel or contact.draft == run.drafts[case].number:

@@ -7,7 +7,7 @@ contacts are one Poisson process along that line, so they cost the same however 
 import numpy as np
 
 from ...compiler.machine import inline, only_with, signed, subroutine, unsigned
-from ..layout import NEVER, Plan, Run
+from ..layout import NEVER, Array, Plan, Run
 from ..queue.radix import Queue
 from ..streams import BLOCK, Bits, draw, exponential, uniform
 from .outbox import post_new
@@ -42,7 +42,7 @@ def replay_contacts(
     since = list_time(plan, track, shift, after) - line.nodes[case].longest
     until = list_time(plan, track, shift, leaves) * (1 + 1e-11)
     (cycle, since), (last_cycle, until) = cycle_of(track, since), cycle_of(track, until)
-    low, high = _started_by(plan, first, last, since), _started_by(plan, first, last, until)
+    low, high = _near(plan, case, since, 0), _near(plan, case, until, 1)
     begins = (cycle * total + (entries[low - 1].through if low > first else 0.0)) * rate
     ends = (last_cycle * total + (entries[high - 1].through if high > first else 0.0)) * rate
     if ends - begins > 2 * (graph.offsets[case + 1] - graph.offsets[case]) + 8 or ends > 2.0**40:
@@ -59,12 +59,14 @@ def replay_contacts(
             if point >= begins:
                 exposure = point / rate
                 now_in = np.floor(exposure / total) if last_cycle > cycle else cycle
-                exposure -= now_in * total
-                at, size = low - 1, high - low
-                while size > 1:
-                    half = size >> 1
-                    at += half * (entries[unsigned(at + half)].through <= exposure)
-                    size -= half
+                exposure = max(exposure - now_in * total, 0.0)
+                at = _last_before(
+                    entries,
+                    low,
+                    high,
+                    exposure,
+                    (point - begins) / (ends - begins) if last_cycle == cycle else exposure / total,
+                )
                 exposure -= entries[at].through if at >= first else 0.0
                 spell, offset = signed(entries[at + 1].spell), signed(entries[at + 1].offset)
                 time = time_in_spell(plan, track, shift, now_in, spell, exposure)
@@ -80,14 +82,36 @@ def replay_contacts(
 
 
 @inline
-def _started_by(plan: Plan, first: int, last: int, within: float) -> int:
-    """The place after the last of a node's spells that has started at this time of the list."""
-    starts, share = plan.timeline.starts, within / plan.timeline.span
-    if share < 0 or share >= 1:
+def _near(plan: Plan, case: int, within: float, side: int) -> int:
+    """Where a node's spells begin (0) or end (1) that start in the same cell as this time.
+
+    The span is cut into a cell for every two of the node's spells.
+    """
+    line = plan.timeline
+    first, last = line.nodes[case].first, line.nodes[case + 1].first
+    share, cells = within / line.span, (last >> 1) - (first >> 1) + 1
+    if share < 0 or share > 1:
         return first if share < 0 else last
-    low, size = first - 1, last - first + 1
+    cell = min(int(share * cells), cells - 1) + side
+    return (
+        last if cell == cells else first + signed(line.guide[unsigned((first >> 1) + case + cell)])
+    )
+
+
+@inline
+def _last_before(entries: Array, low: int, high: int, exposure: float, share: float) -> int:
+    """The last entry that ends at or before an exposure, from `low` - 1 to `high` - 2.
+
+    If the spells are all alike, it is at the `share` of the way.
+    """
+    at, size = min(low + int(share * (high - low)), high - 1) - 1, high - low
+    if (at < low or entries[unsigned(at)].through <= exposure) and exposure < entries[
+        unsigned(at + 1)
+    ].through:
+        return at
+    at = low - 1
     while size > 1:
         half = size >> 1
-        low += half * (starts[unsigned(low + half)] <= share)
+        at += half * (entries[unsigned(at + half)].through <= exposure)
         size -= half
-    return low + 1
+    return at

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiler.machine import bits_of, highest_bit, inline, unsigned
-from ..layout import Array, Record
+from ...compiler.machine import bits_of, highest_bit, inline, prefetch, unsigned
+from ..layout import Array, Plan, Record, Run
 
 CAPACITY = 1024
+_AHEAD = 12
 
 # An event, packed. Its kind is the low byte of `what`, and its node the low half of `who`.
 SLOT = np.dtype([("time", "f8"), ("who", "i8"), ("what", "i8")])
@@ -90,10 +91,17 @@ def instant_is_over(front: Front, now: float) -> bool:
 
 
 @inline
-def coming_up(front: Front, distance: int) -> tuple[int, int]:
-    """The range of places that have just come within `distance` of being next."""
-    start, end = front.span.start, front.span.end
-    return start + distance if start else 0, min(start + distance + 1, end)
+def look_ahead(plan: Plan, run: Run, front: Front) -> None:
+    """Start loading what the next few events will need."""
+    start, last = front.span.start, front.span.end - 1
+    place, until = min(start + _AHEAD, last) if start else 0, min(start + _AHEAD, last)
+    while place <= until:
+        prefetch(run.nodes, node_at(front, place))
+        if plan.rules.has_edges:
+            prefetch(plan.graph.offsets, node_at(front, place))
+        if plan.rules.has_policies:
+            prefetch(run.stays, node_at(front, place))
+        place += 1
 
 
 @inline

@@ -21,7 +21,7 @@ from ...compiler.machine import (
     subroutine,
     unsigned,
 )
-from ..layout import Array, Record
+from ..layout import NEVER, Array, Record
 from .front import CAPACITY, SLOT, Front, insert, make_front, sort_into_front, write
 
 _BUCKETS = 9 * 256  # by kind for the time `floor` itself, and by value for each of its 8 bytes
@@ -129,7 +129,7 @@ def clear(queue: Queue) -> None:
     while head.words_in_use:
         _mark_empty(queue, _lowest_bucket(queue))
     head.held, head.chunks_used, head.floor, head.spare_chunk = 0, 0, 0.0, -1
-    span.start, span.end, span.until = 0, 0, -1.0
+    span.start, span.end, span.until = 0, 0, NEVER
 
 
 @subroutine
@@ -211,7 +211,8 @@ def _fill_front(queue: Queue, until: float) -> bool:
     """Open buckets until the front has some events, but none that starts after `until`."""
     front, gathered = queue.front, 0
     front.span.start, front.span.end, front.span.until = 0, 0, -1.0
-    while gathered < _FEW and queue.head.words_in_use:
+    enough = min(max(queue.head.held >> 8, _FEW), CAPACITY // 4)
+    while gathered < enough and queue.head.words_in_use:
         index = _lowest_bucket(queue)
         held, earliest = queue.buckets[index].held, queue.buckets[index].earliest
         if earliest > until:
@@ -230,6 +231,8 @@ def _fill_front(queue: Queue, until: float) -> bool:
             _take(queue, index, held, front.slots, -1)
     if gathered:
         sort_into_front(front, gathered)
+    if gathered == queue.head.held:  # a short queue lives in its front alone
+        front.span.until = NEVER
     return gathered > 0
 
 
