@@ -11,6 +11,7 @@ from .._support.version import __version__
 from .commands import tables
 from .commands.compare import compare
 from .commands.contrast import contrast
+from .commands.fit import fit
 from .commands.influence import influence
 from .commands.info import info
 from .commands.reproduce import reproduce
@@ -34,6 +35,7 @@ class _Main(click.Group):
         *(tables.incidence, tables.reproduction_number, tables.risk, tables.cases),
         influence,
         contrast,
+        fit,
         run,
         info,
         compare,

@@ -142,7 +142,13 @@ def _strict(value: Any) -> Any:
 def _spelling_hint(message: str, flags: Flags) -> str:
     """The library's messages name Python arguments. Say how to type those that differ here."""
     spellings = {"t_max": "--t-max", "rng": "--seed"}
-    if message.startswith("Cannot read") and not is_scenario_file(flags):
+    of_network = "cases" in flags and message.startswith(f"Cannot read {flags['source']}")
+    if "prior" in flags and not of_network:
+        spellings |= {key: spelled(key) for key in ("start", "onset", "unit", "noise", "runs")}
+        spellings |= {key: spelled(key) for key in ("reporting", "cumulative", "initial")}
+        spellings |= {key: f"--read-cases {key}=VALUE" for key in ("time", "tick", "day_first")}
+        spellings["observe"] = "--observe COLUMN=COUNT"
+    elif message.startswith("Cannot read") and not is_scenario_file(flags):
         from ..networks.formats.options import ContactOptions
 
         spellings |= {key: f"--read {key}=VALUE" for key in ContactOptions.__dataclass_fields__}

@@ -44,7 +44,7 @@ def check_outputs(flags: Flags) -> None:
 def _inputs(flags: Flags) -> list[str]:
     from ..storage.scenario_file import files_named_in
 
-    paths = [*picked(flags, "source", "nodes").values()]
+    paths = [*picked(flags, "source", "nodes", "cases").values()]
     options = (text.partition("=") for text in flags.get("read", ()))
     paths += [value for key, _, value in options if key.strip() == "nodes"]
     others = flags.get("others", ())

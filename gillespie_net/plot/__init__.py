@@ -3,6 +3,7 @@
 from .cases import by_group, incidence, offspring, reproduction_number
 from .courses import curves
 from .experiments import bias, final_sizes, threshold
+from .fits import fit, posterior
 from .graphs import animate, network, transmission_tree
 from .networks import degree_distribution, rewiring, robustness
 from .rankings import contrast, influence
@@ -21,11 +22,13 @@ __all__ = [
     "curves",
     "degree_distribution",
     "final_sizes",
+    "fit",
     "heatmap",
     "incidence",
     "influence",
     "network",
     "offspring",
+    "posterior",
     "reproduction_number",
     "rewiring",
     "robustness",

@@ -13,6 +13,7 @@ MISFIT = 0.01  # the p-value below which the model is said to fit badly
 
 _TRIALS, _NEIGHBOURS, _MOST_RUNS = 400, 5, 20_000
 _FEW_DRAWS = 200
+_WITHOUT_NOISE = {"reporting": 0.999, "dispersion": 999}  # nothing is to be had beyond these
 
 
 def p_value(
@@ -90,7 +91,7 @@ def prior_notes(priors: Priors, scores: Floats, values: Floats) -> list[str]:
                 if name not in priors.whole
                 else np.mean(drawn == end) / 3
             )
-            is_natural = abs(end) < 1e-6 * drawn.std() or (name == "reporting" and end > 0.999)
+            is_natural = abs(end) < 1e-6 * drawn.std() or end >= _WITHOUT_NOISE.get(name, np.inf)
             if at_edge > 0.1 and not is_natural:
                 notes.append(
                     f"The posterior of {name!r} presses on the {side} edge of its prior, at "
