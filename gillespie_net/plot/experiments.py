@@ -151,7 +151,7 @@ def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
     if shown == "variability":
         ax.set_ylim(0, None)
     if math.isfinite(sum(estimate.zone)):
-        ax.axvspan(*estimate.zone, color=style.GREY, alpha=0.1, linewidth=0, label="blurred zone")
+        ax.axvspan(*estimate.zone, color=style.GREY, alpha=0.1, linewidth=0)
     left, right = ax.get_xlim()
     marks = (1, 2, 3, 5) if right < 50 * left else (1, 2, 5) if right < 1000 * left else (1,)
     ax.xaxis.set_major_locator(ticker.LogLocator(subs=marks if right > 10 * left else "all"))

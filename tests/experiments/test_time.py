@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import gillespie_net as gn
 from gillespie_net.experiments import ExperimentWarning, statistics
@@ -43,7 +44,7 @@ def test_a_comparison_of_windows_is_saved_and_drawn(meetings, tmp_path):
     assert loaded.table.equals(found.table)
     assert str(loaded) == str(found)
     assert "largest_window" in json.loads(json.dumps(loaded.to_dict(), allow_nan=False))
-    assert "Window" in gn.plot.bias(loaded).get_xlabel()
+    assert "Window" in gn.plot.bias(loaded, ax=Figure().subplots()).get_xlabel()
     swept = gn.sweep(meetings, window=[0.0, 5, 2], runs=30, rng=1).table
     assert swept.equals(found.run_table)
 
