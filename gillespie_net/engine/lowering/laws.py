@@ -113,7 +113,7 @@ def _bounds(law: Law) -> Floats:
     """For each cell of lengths, a hazard from which the law's table gives only longer ones."""
     pieces = tabulate(law)[1]
     x = (pieces["start"] - pieces["centre"]) * pieces["zoom"]
-    lengths = sum(pieces[f"c{power}"] * x**power for power in range(8))
+    lengths: Any = sum(pieces[f"c{power}"] * x**power for power in range(8))
     lengths = np.minimum.accumulate(lengths[::-1])[::-1]
     cells = (FIRST_CELL << FINER) + 1 + np.arange(CELLS << FINER)
     ends = (cells << (CELL_SHIFT - FINER)).view(np.float64) * (1 + 1e-9)
