@@ -76,6 +76,7 @@ nav:
       - Use contact data: how-to/contact-data.md
       - Repeat and sweep: how-to/sweeps.md
       - Report incidence and risk: how-to/tables.md
+      - Co-infection and steering: how-to/steering.md
       - Test a time step: how-to/time-step.md
       - Check a threshold: how-to/threshold.md
       - Use a cluster: how-to/clusters.md
