@@ -14,6 +14,7 @@ from .experiments import (
     influence,
     load,
     sweep,
+    validate,
 )
 from .interventions import Distancing, Immunisation, Quarantine, immunise, quarantine
 from .models import (
@@ -102,6 +103,7 @@ __all__ = [
     "studies",
     "sweep",
     "theory",
+    "validate",
     "write_csv",
     "write_scenario",
 ]

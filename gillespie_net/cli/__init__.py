@@ -18,6 +18,7 @@ from .commands.reproduce import reproduce
 from .commands.run import run
 from .commands.sweep import sweep
 from .commands.threshold import threshold
+from .commands.validate import validate
 from .terminal import spell_out_missing_letters
 
 __all__ = ["main"]
@@ -40,6 +41,7 @@ class _Main(click.Group):
         info,
         compare,
         threshold,
+        validate,
         sweep,
         reproduce,
     ],

@@ -10,6 +10,7 @@ from .loading import load
 from .statistics import Estimate
 from .sweeps import Sweep, sweep
 from .thresholds import ThresholdEstimate, estimate_threshold
+from .validation import Validation, validate
 
 __all__ = [
     "BatchSimulator",
@@ -22,6 +23,7 @@ __all__ = [
     "Influence",
     "Sweep",
     "ThresholdEstimate",
+    "Validation",
     "compare",
     "contrast",
     "ensemble",
@@ -30,4 +32,5 @@ __all__ = [
     "influence",
     "load",
     "sweep",
+    "validate",
 ]

@@ -12,10 +12,20 @@ from .fitting import Fit
 from .influences import Influence
 from .sweeps import Sweep
 from .thresholds import ThresholdEstimate
+from .validation import Validation
 
 _KINDS: dict[str, Any] = {
     kind._kind: kind
-    for kind in (Ensemble, Sweep, Comparison, Contrast, Fit, Influence, ThresholdEstimate)
+    for kind in (
+        Ensemble,
+        Sweep,
+        Comparison,
+        Contrast,
+        Fit,
+        Influence,
+        ThresholdEstimate,
+        Validation,
+    )
 }
 
 

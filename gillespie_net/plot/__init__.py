@@ -10,6 +10,7 @@ from .rankings import contrast, influence
 from .style import COLOURS
 from .sweeps import heatmap, sweep
 from .temporal import activity, contacts
+from .validation import validation
 
 __all__ = [
     "COLOURS",
@@ -35,4 +36,5 @@ __all__ = [
     "sweep",
     "threshold",
     "transmission_tree",
+    "validation",
 ]

@@ -114,6 +114,13 @@ def test_it_stays_where_the_first_cases_can_reach():
     assert risk.iloc[20:].max() == 0
 
 
+@pytest.mark.parametrize("model", [SIR, LAWS[0]])
+def test_a_graph_without_edges(model):
+    alone = gn.Network.from_edges(np.empty((0, 2), int), n_nodes=4)
+    solution = theory.message_passing(gn.Scenario(alone, model))
+    assert (solution.final_size, solution.peak) == pytest.approx((0.25, 0.25))
+
+
 def test_it_settles_at_the_threshold():
     scenario = gn.Scenario(
         gn.networks.watts_strogatz(50, 6, 0), gn.SIR(beta=0.25, gamma=1), initial=1e-6

@@ -66,6 +66,7 @@ class Setting:
 def read_setting(sample: list[Resolved], layer: str) -> Setting:
     """The setting of a scenario, or an error that says how it departs from the model."""
     scenario, networks = sample[0].scenario, [run.network for run in sample]
+    outside = [_other_layer(run, layer) for run in sample][-1]
     clock, stages = scenario.clock, stages_of("households", scenario)
     law = stages.period
     if stages.latency is not None:
@@ -81,7 +82,6 @@ def read_setting(sample: list[Resolved], layer: str) -> Setting:
             "Give infectious_period=gn.Fixed(t), or steps=. Else simulate it with gn.ensemble.",
         )
     households: Counter[int] = Counter()
-    outside = [_other_layer(run, layer) for run in sample][-1]
     for network in networks:
         households.update(_household_sizes(network, layer))
     rates = [given[name] if isinstance(given, Mapping) else given for name in (layer, outside)]

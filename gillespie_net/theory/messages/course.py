@@ -139,14 +139,14 @@ class SteppedMessages(Stepped):
         from_onset, from_infection, later = edge.kernels(self._step, window, rates)
         # By age, from the oldest to the newest, what a rise of the sender's chance adds.
         weights = np.diff(later, axis=0, prepend=0)[::-1]
-        weights = weights[:, which] if len(rates) > 1 else weights
+        weights = weights[:, which] if len(rates) != 1 else weights
         weights = np.ascontiguousarray(weights)
         first, latent = graph.of_senders(graph.cases), graph.of_senders(graph.latent_cases)
         # The senders' rises since time 0, with step n in the row n modulo the window.
         risen, totals = np.zeros((window, len(which))), [0.0]
 
         def weighed(ages: Floats, rows: Floats) -> Floats:
-            return np.einsum("ae,ae->e", ages, rows) if len(rates) > 1 else ages.ravel() @ rows
+            return np.einsum("ae,ae->e", ages, rows) if len(rates) != 1 else ages.ravel() @ rows
 
         for n in itertools.count(1):
             age, row = min(n, window), n % window
