@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._support.checks import InputError
 from ..experiments import Validation
 from . import style
@@ -30,7 +32,7 @@ def validation(result: Validation, *, ax: Axes | Sequence[Axes] | None = None) -
     require(result, Validation, "validation", "gn.validate")
     if ax is None:
         ax = style.axes(None) if result.risk.empty else _pair()
-    first, *rest = [ax] if hasattr(ax, "plot") else ax  # type: ignore[misc]
+    first, *rest = np.ravel(np.array(ax, object))
     if len(rest) > 1:
         raise InputError(f"ax has {len(rest) + 1} axes. Give one, or two for the risks too.")
     _curves(result, first)
@@ -72,7 +74,10 @@ def _risks(result: Validation, ax: Axes) -> None:
     risk = result.risk.iloc[:: len(result.risk) // _MOST_POINTS + 1]
     ax.axline((0, 0), slope=1, color=style.GREY, linestyle=":", linewidth=1)
     for name in risk.columns[1:]:
-        look = style.look(_number(result, name)) | {"markersize": 3.5, "markeredgewidth": 0}
+        look: style.Look = style.look(_number(result, name)) | {
+            "markersize": 3.5,
+            "markeredgewidth": 0,
+        }
         ax.plot(risk["simulation"], risk[name], linestyle="", alpha=0.6, label=name, **look)
     top = 1.03 * (risk.to_numpy().max(initial=0) or 1)
     ax.set(xlabel="A node's risk in the simulation", ylabel="Its risk in theory")

@@ -102,7 +102,7 @@ class Equations(ABC):
             lband=0,
             uband=0,
         )
-        times, polynomials = [], []
+        times, polynomials = list[float](), list[Floats]()
         while solver.status == "running":
             solver.step()
             if solver.status == "failed" or len(self._times) + len(times) > _MOST_STEPS:

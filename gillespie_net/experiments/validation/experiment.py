@@ -98,8 +98,8 @@ def validate(
         misses = row["within"] != "yes" and abs(row[f"{judged}_error"]) > 2 * row[f"{judged}_se"]
         causes = diagnosis.causes(name, major_share) if misses else []
         rows[name] = row | {"likely_cause": "; ".join(causes)}
-    kind = next((row["outbreaks"] for row in rows.values()), None)
-    kind = kind or diagnosis.outbreaks(SIMULATION, True, major_share)
+    kinds = [row["outbreaks"] for row in rows.values()]
+    kind = kinds[0] if kinds else diagnosis.outbreaks(SIMULATION, True, major_share)
     measures, band = simulated(kind)
     own = _row({name: mean for name, (mean, _) in measures.items()}, measures, kind)
     table = pd.DataFrame({SIMULATION: own | {"within": "", "likely_cause": ""}} | rows).T

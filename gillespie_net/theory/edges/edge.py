@@ -116,7 +116,7 @@ class Edge:
         """
         # In continuous time, those infected in a step are half a step old at its end.
         parts = 1 if self.dt else 2
-        step, ages = step / parts, np.arange(parts * (steps + 1)) * (step / parts)
+        step, ages = step / parts, np.arange(parts * (steps + 1), dtype=np.float64) * (step / parts)
         # In discrete time a case transmits in its last step too.
         alive = self.still_infectious(ages[:-1] + (0 if self.dt else step / 2))[:, None]
         contacts = np.diff(-np.expm1(-np.outer(self._hazard_by(ages), factors)), axis=0)
@@ -147,7 +147,7 @@ class Edge:
         if self.latent_lengths is None:
             # In continuous time, a latent period goes to the nearest multiple of the step.
             times = step * (np.arange(size) + (0 if self.dt else 0.5))
-            lengths = np.diff(self.onset_by(times), prepend=0)
+            lengths: Any = np.diff(self.onset_by(times), prepend=0)
         else:  # an atom is shared between the two multiples beside it
             places, shares = np.minimum(self.latent_lengths[0] / step, size), self.latent_lengths[1]
             below, above = places.astype(int), places % 1 * shares

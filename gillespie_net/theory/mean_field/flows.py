@@ -71,7 +71,8 @@ class Flows:
 
     def links(self) -> Mask:
         """Which states lead straight to which."""
-        matrices = [self.steady, *self.infections, *(x[-1] for x in (*self.varying, *self.by_node))]
+        matrices = [self.steady, *self.infections, *(moves for _, moves in self.varying)]
+        matrices += [moves for _, _, moves in self.by_node]
         return np.any([matrix > 0 for matrix in matrices], axis=0)
 
     def with_memory(self) -> Flows:

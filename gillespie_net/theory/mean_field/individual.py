@@ -58,11 +58,11 @@ class _NodeEquations(Equations):
 
     def slope(self, t: float, state: Floats) -> Floats:
         held = state.reshape(self._shape)
-        return sum(factor * (held @ moves) for factor, moves in self._terms(t, held)).ravel()
+        return np.ravel(sum(factor * (held @ moves) for factor, moves in self._terms(t, held)))
 
     def decay(self, t: float, state: Floats) -> Floats:
         terms = self._terms(t, state.reshape(self._shape))
-        return -sum(factor * moves.diagonal() for factor, moves in terms).ravel()
+        return -np.ravel(sum(factor * moves.diagonal() for factor, moves in terms))
 
     def totals(self, state: Floats) -> Floats:
         n = self._shape[0]

@@ -43,7 +43,7 @@ class MarkovMessages(Equations):
         self._gamma = 1 / edge.period.mean
         self._sigma = 0.0 if edge.latency is None else 1 / edge.latency.mean
         at_onset, n = graph.cases - graph.latent_cases, len(graph.cases)
-        onsets = graph.of_senders(at_onset) if self._sigma else []
+        onsets = graph.of_senders(at_onset) if self._sigma else np.empty(0)
         if len(self._rates) + len(onsets) > _MOST_UNKNOWNS:
             raise _too_large(f"over {_MOST_UNKNOWNS:,} equations")
         state = np.concatenate([0 * self._rates, onsets, [at_onset.mean(), 0.0]])
@@ -56,7 +56,7 @@ class MarkovMessages(Equations):
         past_onset = state[-2] if self._sigma else risk.mean()
         passed = self._rates * ((onsets if self._sigma else senders) - messages)
         later = [self._sigma * (risk.mean() - past_onset), self._gamma * (past_onset - state[-1])]
-        to_onset = self._sigma * (senders - onsets) if self._sigma else []
+        to_onset = self._sigma * (senders - onsets) if self._sigma else np.empty(0)
         return np.concatenate([passed - self._gamma * messages, to_onset, later])
 
     def decay(self, t: float, state: Floats) -> Floats:

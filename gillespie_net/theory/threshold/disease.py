@@ -33,7 +33,8 @@ class Disease:
 
     def __init__(self, resolved: Resolved) -> None:
         model, self.left_out = resolved.model, list[str]()
-        self.mean_period, self.recovery = math.nan, None
+        self.mean_period = math.nan
+        self.recovery: Floats | None = None
         period = self._read_period(resolved)
         self._scenario = resolved.scenario
         if period is None:
