@@ -79,6 +79,7 @@ nav:
       - Co-infection and steering: how-to/steering.md
       - Test a time step: how-to/time-step.md
       - Check a threshold: how-to/threshold.md
+      - Find which theory holds: how-to/validate.md
       - Use a cluster: how-to/clusters.md
       - Come from EoN or NDlib: how-to/from-eon-and-ndlib.md
   - Reference:

@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from . import reading, resources, scaling, shapes, tables, workloads
+from . import reading, resources, scaling, shapes, tables, theory, workloads
 
 _DOCS = Path(__file__).parent.parent / "docs"
 _PARTS = {
@@ -13,6 +13,7 @@ _PARTS = {
     "ensembles": resources.ensembles,
     "influence": tables.influence,
     "risk": tables.risk,
+    "message-passing": theory.message_passing,
     "start-up": resources.start_up,
     "reading": reading.measure,
     "shapes": shapes.measure,
