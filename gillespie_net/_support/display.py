@@ -1,5 +1,6 @@
 """Short reports: lines of text with tables among them, for a terminal or as HTML."""
 
+import dataclasses
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -46,6 +47,14 @@ def as_html(title: str, *lines: str) -> str:
             blocks.append([line])
     parts = [f"<p>{escape(x)}</p>" if isinstance(x, str) else _table(x) for x in blocks if x]
     return _FRAME.format("".join([f"<p><b>{escape(title)}</b></p>", *parts]))
+
+
+class ShownByFields:
+    """For a dataclass that a notebook shows as the table of its fields."""
+
+    def _repr_html_(self: Any) -> str:
+        pairs = ((field.name, getattr(self, field.name)) for field in dataclasses.fields(self))
+        return as_html(type(self).__name__, *facts(pairs))
 
 
 def _table(rows: list[Row]) -> str:

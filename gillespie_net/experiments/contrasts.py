@@ -88,7 +88,7 @@ def contrast(
         "shares_network": [scenario.network is given[0].network for scenario in given],
     }
     result = Contrast(given, seed, sets, about)
-    result._how = (workers, None, progress)
+    result._how = (None if executor else workers, None, progress)
     if not result.complete:
         so_far = f"{result.runs:,} of {runs:,} runs of each scenario"
         warn(runner.stopped("The contrast", so_far, "The result keeps those."))

@@ -74,6 +74,8 @@ def incidence(
         xlabel="Time", ylabel=f"{what} per {per}" + "\n(mean, 90% of runs)" * (bands is not None)
     )
     ax.set_xlim(left=-every * bool(top[0]))
+    if not top.any():
+        ax.set_ylim(0, max(ax.get_ylim()[1], 1))
     style.legend(ax, title=by and style.text(by))
     return ax
 
@@ -159,6 +161,8 @@ def offspring(
     name = ("" if label is None else f"{style.text(label)}: ") + f"mean {mean:.3g}"
     look: style.Look = {"color": colour, "alpha": 1 if label is None else 0.55, "linewidth": 0}
     ax.bar(numbers, shares, 0.9 if len(counts) < 60 else 1, label=name, **look)
+    ax.update_datalim([(3, 0)])
+    ax.autoscale_view()
     if len(counts) > 20:
         ax.set_yscale("log")
     ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]

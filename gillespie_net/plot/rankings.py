@@ -49,7 +49,7 @@ def influence(
     if len(x) <= _MOST_INTERVALS:
         ends = table["final_size_low"], table["final_size_high"]
         ax.vlines(x, *ends, color=colour, linewidth=0.7, alpha=0.5)
-    ax.scatter(x, y, s=size, color=colour, linewidths=0, alpha=0.8)
+    ax.scatter(x, y, s=size, color=colour, linewidths=0, alpha=0.8, rasterized=len(x) > 2000)
     for row in np.argsort(-y, kind="stable")[: _MOST_NAMED * (title != "Rank")]:
         name, place = style.text(table.index[row]), (x[row], y[row])
         ax.annotate(name, place, (4, 3), textcoords="offset points", fontsize="x-small")

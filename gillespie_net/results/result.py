@@ -276,6 +276,8 @@ class Result:
         infectious = self._among(model.infectious)
         susceptible = self._among(susceptible_compartments(model))
         rows, edges = [], network.edges
+        if network.weights is not None:
+            edges = edges[network.weights > 0]
         for time, (state, quarantined) in zip(at, self._states_at(at), strict=True):
             pairs, is_case, is_near = edges, infectious[state], np.zeros(len(state), bool)
             if isinstance(network, TemporalNetwork):

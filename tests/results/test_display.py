@@ -47,6 +47,7 @@ class Page(HTMLParser):
         (lambda: gn.influence(FLU, runs=3, rng=1), ODD),
         (lambda: gn.contrast({ODD: FLU, "b": FLU}, runs=3, rng=1), ODD),
         (lambda: gn.theory.edge_based(SCENARIOS["fresh"].replace(network=NETWORK)), "final size"),
+        (lambda: gn.theory.SmallOutbreak(height=890, pace=0.2, phase=3.4), "pace 0.2"),
         (lambda: gn.theory.thresholds(NETWORK), "spectral"),
     ],
 )

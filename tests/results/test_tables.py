@@ -154,6 +154,19 @@ def test_the_layer_is_one_that_was_on(clock, end):
     assert 0 < is_late.sum() < len(cases)
 
 
+@pytest.mark.parametrize("clock", [gn.Continuous(), gn.Discrete(0.01)])
+def test_the_layer_follows_a_random_offset(clock, tmp_path):
+    times = np.repeat([0, 0.5], N), np.repeat([0.25, 0.75], N)
+    network = gn.TemporalNetwork.from_spells(PAIRS, *times, layers=LAYERS).repeat(1, "random")
+    first = range(0, 2 * N, 2)
+    run = gn.simulate(gn.Scenario(network, gn.SI(beta=1), initial=first, clock=clock), rng=1)
+    cases = run.cases.dropna(subset="source")
+    is_early = (cases["infected_at"] + run.offset) % 1 < 0.4
+    assert cases["layer"].tolist() == np.where(is_early, "a", "b").tolist()
+    gn.save(run, tmp_path / "run.gnz")
+    assert gn.load(tmp_path / "run.gnz").offset == run.offset
+
+
 STAR = gn.TemporalNetwork.from_spells(
     [(0, k) for k in range(1, 7)], [1, 3, 5, 1, 5, 4], [3.5, 3, 5, 3, 6, math.inf]
 )
@@ -162,6 +175,7 @@ STAR = gn.TemporalNetwork.from_spells(
 @pytest.mark.parametrize(
     ("network", "time", "lookback", "shut_in"),
     [
+        (gn.Network.from_edges([(0, 1), (0, 2)], weights=[0, 2]), 1, None, 1),
         (STAR, 5, 2, 4),
         (STAR, 5, None, 5),
         (STAR, 0.5, None, 0),

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._support import checks
 from ..._support.checks import InputError
+from ..._support.display import ShownByFields
 from ...models.laws import Floats
 from ..roots import largest_fixed_point
 
@@ -43,7 +44,7 @@ def final_size_equation(r0: float, *, infected: float = 0.0, immune: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class SmallOutbreak:
+class SmallOutbreak(ShownByFields):
     """Kermack and McKendrick's curve: cases are removed at the rate height·sech²(pace·t − phase).
 
     It approximates SIR while R0 times the share removed stays small. Their fit to the deaths per

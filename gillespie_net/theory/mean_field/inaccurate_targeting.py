@@ -8,10 +8,11 @@ import numpy as np
 
 from ..._support import checks
 from ..._support.checks import InputError
+from ..._support.display import ShownByFields
 
 
 @dataclass(frozen=True, kw_only=True)
-class InaccurateTargeting:
+class InaccurateTargeting(ShownByFields):
     """`immunise.by_degree(fraction, accuracy=)` on a Barabási–Albert network, after Lie (2010).
 
     These are the degree-block equations with the continuous degree law P(k) = 2m²/k³, and with

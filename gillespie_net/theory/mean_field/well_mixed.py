@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.checks import InputError
+from ..._support.display import ShownByFields
 from ..._support.seeds import Rng, as_seed
 from ...models import SEIR, SIR
 from ...models.laws import Floats
@@ -21,7 +22,7 @@ from .classic import SmallOutbreak
 
 
 @dataclass(frozen=True, eq=False)
-class FixedPoint:
+class FixedPoint(ShownByFields):
     """A state in which the equations rest.
 
     Attributes:
