@@ -8,7 +8,9 @@ from . import reading, resources, scaling, shapes, tables, theory, workloads
 
 _DOCS = Path(__file__).parent.parent / "docs"
 _PARTS = {
-    **{f"W{k}": getattr(workloads, f"w{k}") for k in range(1, 9)},
+    **{f"W{k}": getattr(workloads, f"w{k}") for k in range(1, 10)},
+    "W10": resources.long_list,
+    **{f"W{k}": getattr(workloads, f"w{k}") for k in (11, 13, 14, 15)},
     "memory": resources.memory,
     "ensembles": resources.ensembles,
     "influence": tables.influence,

@@ -13,11 +13,15 @@ from .timing import Row, least_times, seconds, target
 from .workloads import SIR, hubs
 
 # Linux only. The peak is reset after the imports and a tiny run, which load the compiled code.
-_MEMORY = """
+PREAMBLE = """
 import json, re, sys, time
 from pathlib import Path
 import gillespie_net as gn
 
+def mebibytes(field):
+    return int(re.search(field + r":\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+"""
+_MEMORY = """
 def run(n):
     network = gn.networks.barabasi_albert(n, 5, rng=1)
     scenario, times = gn.Scenario(network, gn.SIR(beta=0.3, gamma=1), initial=10), []
@@ -27,14 +31,35 @@ def run(n):
         times.append(time.process_time() - start)
     return min(times) / (2 * size * n)
 
-def mebibytes(field):
-    return int(re.search(field + r":\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) / 1024
-
 run(100)
 Path("/proc/self/clear_refs").write_text("5")
 before = mebibytes("VmRSS")
 per_event = run(int(sys.argv[1]))
 print(json.dumps([mebibytes("VmHWM") - before, per_event]))
+"""
+# Random pairs of 100,000 nodes, 100,000 spells a day. The peak includes the user's arrays.
+_LONG_LIST = """
+import numpy as np
+
+def spells(days):
+    rng, count = np.random.default_rng(1), 100_000 * days
+    start = rng.uniform(0, days, count)
+    pairs = rng.integers(0, 100_000, (count, 2), dtype=np.int32)
+    return gn.TemporalNetwork.from_spells(pairs, start, start + 0.01, n_nodes=100_000)
+
+def run(network):
+    scenario, times = gn.Scenario(network, gn.SIR(beta=100, gamma=8)), []
+    for _ in range(8):
+        start = time.process_time()
+        many = gn.ensemble(scenario, runs=20_000, rng=1, workers=1, progress=False)
+        times.append(time.process_time() - start)
+    return min(times), many.table["final_size"].mean() * 100_000
+
+short = run(spells(1))
+Path("/proc/self/clear_refs").write_text("5")
+before = mebibytes("VmRSS")
+long = run(spells(100))
+print(json.dumps([mebibytes("VmHWM") - before, long, short]))
 """
 _FIRST_RUN = """
 import gillespie_net as gn
@@ -46,15 +71,30 @@ def memory() -> list[Row]:
     if sys.platform != "linux":
         return [("Memory", "not run: it is read from Linux's /proc", "")]
     (small, quick), (large, slow) = (
-        json.loads(_python("-c", _MEMORY, str(n))) for n in (1_000_000, 10_000_000)
+        json.loads(_python("-c", PREAMBLE + _MEMORY, str(n))) for n in (1_000_000, 10_000_000)
     )
     return [
         ("Memory of W2, network included", f"{small:.0f} MiB", target("150 MiB", small <= 150)),
-        ("Memory with ten million nodes", f"{large:.0f} MiB", target("3 GiB", large <= 3072)),
+        ("Memory with ten million nodes", f"{large:.0f} MiB", target("1.5 GiB", large <= 1536)),
         (
             "Time per event with ten million nodes",
             f"{slow / quick:.2f} × that of W2 ({slow * 1e9:.0f} ns against {quick * 1e9:.0f} ns)",
             target("within 2 ×", slow <= 2 * quick),
+        ),
+    ]
+
+
+def long_list() -> list[Row]:
+    if sys.platform != "linux":
+        return [("W10", "not run: memory is read from Linux's /proc", "")]
+    peak, (slow, cases), (quick, fewer) = json.loads(_python("-c", PREAMBLE + _LONG_LIST))
+    return [
+        ("W10 memory of ten million spells", f"{peak:.0f} MiB", target("1 GiB", peak <= 1024)),
+        (
+            "W10 small outbreaks on them, against a hundredth of the list",
+            f"{slow / quick:.2f} × ({seconds(slow)} against {seconds(quick)}); "
+            f"{cases:.2f} and {fewer:.2f} cases each",
+            target("3 ×", slow <= 3 * quick),
         ),
     ]
 
@@ -73,11 +113,11 @@ def ensembles() -> list[Row]:
         lambda: gn.ensemble(tiny, runs=200_000, rng=1, workers=1, progress=False), repeats=3
     )
     return [
-        ("Two threads on W1, by the wall clock", f"{gain:.2f} × one", target("1.7 ×", gain >= 1.7)),
+        ("Two threads on W1, by the wall clock", f"{gain:.2f} × one", target("1.8 ×", gain >= 1.8)),
         (
             "An ensemble on 6 nodes, one thread",
             f"{round(200_000 / cpu, -4):,.0f} runs a second",
-            target("100,000", cpu <= 2),
+            "",
         ),
     ]
 

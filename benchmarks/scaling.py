@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 import gillespie_net as gn
 
 from . import peers
-from .timing import least_times, search
+from .baselines import search
+from .timing import least_times
 from .workloads import SIR, hubs, one_run
 
 _SIZES = [10**power for power in range(3, 8)]

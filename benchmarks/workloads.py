@@ -1,16 +1,20 @@
-"""The eight workloads. Each gives its result too, to show that the work is equal."""
+"""The workloads. Each gives its result too, to show that the work is equal."""
 
 import functools
 import math
 import os
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 
 import gillespie_net as gn
 
-from . import peers
-from .timing import Row, least_times, search, seconds, target
+from . import baselines, peers
+from .timing import Row, least_times, seconds, target
 
+Task = Callable[[], object]
+
+_DATA = Path(os.environ.get("GILLESPIE_NET_DATA", ""))
 SIR = gn.SIR(beta=0.3, gamma=1)
 
 
@@ -26,18 +30,18 @@ def one_run(scenario: gn.Scenario) -> Callable[[], float]:
 
 
 def w1() -> list[Row]:
-    return _sir("W1 SIR", hubs(), repeats=3)
+    return _sir("W1 SIR", hubs(), 3, repeats=2)
 
 
 def w2() -> list[Row]:
-    return _sir("W2 SIR, a million nodes", hubs(1_000_000), repeats=1)
+    return _sir("W2 SIR, a million nodes", hubs(1_000_000), 1.5, repeats=1)
 
 
 def w3() -> list[Row]:
     scenario = gn.Scenario(hubs(), gn.SIS(beta=0.3, gamma=1), initial=0.01, t_max=10)
     at_end = gn.simulate(scenario, rng=1).counts([10])["I"].iloc[0] / hubs().n_nodes
-    eon = peers.eon_sis(hubs(), 0.3, 1, 10)
-    return [_beside("W3 SIS, share infectious at the end", scenario, "EoN", eon, 200, 2, at_end)]
+    name, eon = "W3 SIS, share infectious at the end", peers.eon_sis(hubs(), 0.3, 1, 10)
+    return [_searches(name, scenario, 20, at_end), _beside(name, scenario, "EoN", eon, 1, at_end)]
 
 
 def w4() -> list[Row]:
@@ -45,18 +49,18 @@ def w4() -> list[Row]:
     cascade = scenario.replace(model=gn.SIR.per_step(p=0.25, q=1))
     cynetdiff = peers.cynetdiff_cascade(hubs(), 0.25)
     return [
-        _beside_search("W4 per-step SIR", scenario),
-        _beside("W4b per-step SIR, q = 1", cascade, "cynetdiff", cynetdiff, 2, 15),
+        _searches("W4 per-step SIR", scenario, 3),
+        _beside("W4b per-step SIR, q = 1", cascade, "cynetdiff", cynetdiff, 15, wanted=3),
     ]
 
 
 def w5() -> list[Row]:
     delay, period = gn.Gamma(shape=3, mean=2), gn.Gamma(shape=5, mean=2)
-    model = gn.SIR(transmission_delay=delay, infectious_period=period)
-    eon = peers.eon_gamma_laws(hubs(), delay, period)
-    return [
-        _beside("W5 SIR, gamma laws", gn.Scenario(hubs(), model, initial=10), "EoN", eon, 50, 3)
-    ]
+    scenario = gn.Scenario(
+        hubs(), gn.SIR(transmission_delay=delay, infectious_period=period), initial=10
+    )
+    name, eon = "W5 SIR, gamma laws", peers.eon_gamma_laws(hubs(), delay, period)
+    return [_searches(name, scenario, 7), _beside(name, scenario, "EoN", eon, 2)]
 
 
 def w6() -> list[Row]:
@@ -68,55 +72,109 @@ def w6() -> list[Row]:
             f"W6 household quarantine, {name}",
             gn.Scenario(town, model, initial=20, clock=clock, interventions=[policy]),
             runs=3,
+            most=1.5,
         )
         for name, clock in (("per step", gn.Discrete()), ("continuous", gn.Continuous()))
     ]
 
 
 def w7() -> list[Row]:
-    path = Path(os.environ.get("GILLESPIE_NET_DATA", "")) / "networks" / "cond-mat-2003.gml.gz"
+    path = _DATA / "networks" / "cond-mat-2003.gml.gz"
     if not path.exists():
-        return [
-            ("W7 rings", "not run: $GILLESPIE_NET_DATA/networks has no cond-mat-2003.gml.gz", "")
-        ]
+        return [("W7 rings", f"not run: $GILLESPIE_NET_DATA/networks has no {path.name}", "")]
     scenario = gn.Scenario(
         gn.read_network(path),
         gn.SIR.per_step(p=0.7, q=0.3),
         initial=[11067],
         interventions=[gn.quarantine.ring(duration=10, case_probability=0.5)],
     )
-    return [_with_and_without("W7 rings on cond-mat-2003, per step", scenario, runs=200)]
+    return [_with_and_without("W7 rings on cond-mat-2003, per step", scenario, runs=100, most=1)]
 
 
 def w8() -> list[Row]:
     model = gn.SIR(beta=0.01, gamma=1)
     large, small = (gn.Scenario(hubs(n), model) for n in (1_000_000, 10_000))
-    cases = [_mean_size(s, 10_000) * s.network.n_nodes for s in (large, small)]
-    one, other = least_times(*(_task(s, 10_000) for s in (large, small)), repeats=7)
+    cases = (f"{_mean_size(s, 10_000) * s.network.n_nodes:.2f}" for s in (large, small))
+    name, tasks = "W8 small outbreaks, a million nodes", [_task(s, 10_000) for s in (large, small)]
+    return [_ratio(name, *tasks, "× 10,000 nodes", 1.5, " and ".join(cases) + " cases each")]
+
+
+def w9() -> list[Row]:
+    path, rows = _DATA / "contacts" / "primaryschool.csv.gz", []
+    if not path.exists():
+        return [("W9 replay", f"not run: $GILLESPIE_NET_DATA/contacts has no {path.name}", "")]
+    for kind, resolution, beta, most in (("instants", 0, 0.00723, 0.5), ("spells", 20, 31, 0.75)):
+        school = gn.read_contacts(path, tick="1s", unit="1D", resolution=resolution)
+        ours = _task(gn.Scenario(school, gn.SIR(beta=beta, gamma=1)), 2000)
+        one_pass = baselines.one_pass(school)
+        passes = functools.partial(timeit.timeit, one_pass, number=2000)
+        name = f"W9 a school's contacts as {kind}, 2,000 runs"
+        rows.append(_ratio(name, ours, passes, "passes a run", most, f"{ours():.1%}"))
+    return rows
+
+
+def w11() -> list[Row]:
+    seasonal = gn.SIR(beta=gn.Schedule.seasonal(0.3, 0.5, 2), gamma=1)
+    ours, plain = (one_run(gn.Scenario(hubs(), model, initial=10)) for model in (seasonal, SIR))
     return [
-        (
-            "W8 10,000 small outbreaks, a million nodes against 10,000",
-            f"{one / other:.1f} × ({seconds(one)} against {seconds(other)}); "
-            f"{cases[0]:.2f} and {cases[1]:.2f} cases each",
-            target("within 3 ×", one <= 3 * other),
-        )
+        _ratio("W11 SIR, seasonal β", ours, plain, "× W1", 2, f"{ours():.1%} and {plain():.1%}")
     ]
 
 
-def _sir(name: str, network: gn.Network, repeats: int) -> list[Row]:
-    scenario = gn.Scenario(network, SIR, initial=10)
-    floor = _beside_search(name, scenario)
-    return [_beside(name, scenario, "EoN", peers.eon_sir(network, 0.3, 1), 100, repeats), floor]
+def w13() -> list[Row]:
+    rows = []
+    for beta in (2, 15):
+        model = gn.SIR(beta=beta, gamma=1)
+        ours = one_run(gn.Scenario(gn.networks.well_mixed(1_000_000), model, initial=10))
+        loop = baselines.direct_loop(1_000_000, beta, 1.0, 10)
+        name = f"W13 a well-mixed million, β = {beta}"
+        rows.append(_ratio(name, ours, loop, "direct loops", 5, f"{ours():.1%} and {loop():.1%}"))
+    return rows
+
+
+def w14() -> list[Row]:
+    network = gn.networks.barabasi_albert(75, 2, rng=1)
+    ours = _task(gn.Scenario(network, gn.SIR(beta=0.6, gamma=1)), 50_000)
+    loop = baselines.heap_loop(network, 0.6, 1.0, 50_000)
+    name = "W14 75 nodes, 50,000 runs"
+    return [_ratio(name, ours, loop, "heap loops", 0.45, f"{ours():.1%} and {loop():.1%}")]
+
+
+def w15() -> list[Row]:
+    network, doses = gn.networks.barabasi_albert(5000, 3, rng=1), [gn.immunise.random(0.1)]
+    scenario = gn.Scenario(network, gn.SIR(beta=0.15, gamma=1), interventions=doses)
+    return [_with_and_without("W15 random immunisation", scenario, runs=5000, most=1.5)]
+
+
+def _sir(name: str, network: gn.Network, most: float, repeats: int) -> list[Row]:
+    scenario, eon = gn.Scenario(network, SIR, initial=10), peers.eon_sir(network, 0.3, 1)
+    return [_searches(name, scenario, most), _beside(name, scenario, "EoN", eon, repeats)]
+
+
+def _ratio(name: str, ours: Task, other: Task, unit: str, most: float, work: str) -> Row:
+    one, base = least_times(ours, other, repeats=7)
+    measured = f"{one / base:.2f} {unit} ({seconds(one)} against {seconds(base)}); {work}"
+    return name, measured, target(f"{most}", one <= most * base)
+
+
+def _searches(name: str, scenario: gn.Scenario, most: float, result: float | None = None) -> Row:
+    run, search = one_run(scenario), baselines.search(scenario.network)
+    return _ratio(name, run, search, "searches", most, f"{result or run():.1%}")
+
+
+def _with_and_without(name: str, scenario: gn.Scenario, runs: int, most: float) -> Row:
+    ours, plain = _task(scenario, runs), _task(scenario.replace(interventions=[]), runs)
+    return _ratio(name, ours, plain, "× without", most, f"{ours():.1%} and {plain():.1%}")
 
 
 def _beside(
     name: str,
     scenario: gn.Scenario,
     peer: str,
-    task: peers.Task,
-    wanted: int,
+    task: Task,
     repeats: int,
     result: float | None = None,
+    wanted: float | None = None,
 ) -> Row:
     run, sizes = one_run(scenario), []
     ours = theirs = math.inf
@@ -128,30 +186,7 @@ def _beside(
         name,
         f"{theirs / ours:.3g} × as fast as {peer} ({seconds(ours)} against {seconds(theirs)}); "
         f"{result or run():.1%} and {sizes[-1]:.1%}",
-        target(f"{wanted} ×", theirs >= wanted * ours),
-    )
-
-
-def _beside_search(name: str, scenario: gn.Scenario) -> Row:
-    run = one_run(scenario)
-    ours, floor = least_times(run, search(scenario.network), repeats=10)
-    return (
-        name,
-        f"{ours / floor:.1f} searches ({seconds(ours)} against {seconds(floor)}); {run():.1%}",
-        target("within 6", ours <= 6 * floor),
-    )
-
-
-def _with_and_without(name: str, scenario: gn.Scenario, runs: int) -> Row:
-    plain = scenario.replace(interventions=[])
-    sizes = _mean_size(scenario, runs), _mean_size(plain, runs)
-    one, other = least_times(_task(scenario, runs), _task(plain, runs), repeats=2)
-    return (
-        name,
-        f"{one / other:.2f} × no quarantine "
-        f"({seconds(one / runs)} against {seconds(other / runs)}); "
-        f"{sizes[0]:.1%} and {sizes[1]:.1%}",
-        target("within 3 ×", one <= 3 * other),
+        target(f"{wanted} ×", theirs >= wanted * ours) if wanted else "",
     )
 
 

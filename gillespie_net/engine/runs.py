@@ -4,14 +4,14 @@ import functools
 import math
 import threading
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.seeds import Rng, as_seed
-from ..networks import Network
+from ..networks import Network, Recipe
 from ..results import MEASURES, Result
 from ..results.event_log import EventLog
 from ..results.result import count_columns
@@ -21,7 +21,7 @@ from .kernel.layout import COUNTS_ENTRIES, LOGS, Array, Job, Plan
 from .kernel.measures import STOP_REASONS
 from .lowering.interventions import kernel_gives_doses
 from .lowering.jobs import Patches, check_events, make_job, read_log, read_measures, with_patches
-from .lowering.plan import make_plan
+from .lowering.plan import make_plan, plan_on_sibling
 from .progress import RunProgress
 from .workspace import borrowed, copy_array
 
@@ -85,7 +85,6 @@ def run_many(
     """
     resolved, grid = Resolved(as_scenario(scenario)), () if times is None else times
     columns = [resolved.states.index(name) for name in count_columns(scenario)]
-    alike = isinstance(scenario.network, Network) and kernel_gives_doses(resolved)
     parts = [
         Runs(
             np.empty((0, len(MEASURES))),
@@ -95,19 +94,15 @@ def run_many(
             np.empty((0, len(grid), len(resolved.states) - 1), np.int64),
         )
     ]
-    for first in range(0, len(seeds), max(len(seeds), 1) if alike else 1):
-        rows = slice(None) if alike else slice(first, first + 1)
-        if not isinstance(scenario.network, Network):
-            resolved = Resolved(scenario, int(seeds[first]))
-        plan = plan_of(resolved)
-        job = make_job(resolved, plan, seeds[rows], grid, entries=entries)
+    for rows, own, plan, home in _blocks(resolved, seeds):
+        job = make_job(own, plan, seeds[rows], grid, entries=entries)
         if first_cases is not None:
             job = job._replace(first_cases=np.array(first_cases[rows], np.int64))
         if patches:
             plan, job = with_patches(plan, job, {key: x[rows] for key, x in patches.items()})
-        done = _work(resolved, plan, job, stop, on_events)
-        sizes, counts = np.full(done, resolved.network.n_nodes), job.counts[:done, :, columns]
-        measures = read_measures(resolved, job, done)
+        done = _work(own, plan, job, stop, on_events, home)
+        sizes, counts = np.full(done, own.network.n_nodes), job.counts[:done, :, columns]
+        measures = read_measures(own, job, done)
         parts.append(Runs(measures, job.stopped_by[:done], sizes, counts, job.entries[:done]))
         if stop is not None and stop.is_set():
             break
@@ -123,7 +118,7 @@ def warm_up(scenario: Scenario) -> None:
         resolved = Resolved(scenario)
         plan = plan_of(resolved)
         job = make_job(resolved, plan, [0])
-        _work(resolved, plan, job._replace(seeds=job.seeds[:0]), None, None)
+        _work(resolved, plan, job._replace(seeds=job.seeds[:0]), None, None, resolved.network)
 
 
 def make_result(resolved: Resolved, job: Job, events: Any) -> Result:
@@ -151,14 +146,42 @@ def plan_of(resolved: Resolved) -> Plan:
     return plan
 
 
+def _blocks(
+    resolved: Resolved, seeds: Sequence[int] | Array
+) -> Iterator[tuple[slice, Resolved, Plan, Network]]:
+    """The runs that the kernel can do in one go, with the network whose workspace they use."""
+    scenario, first = resolved.scenario, None
+    if isinstance(scenario.network, Network) and kernel_gives_doses(resolved) and len(seeds):
+        yield slice(None), resolved, plan_of(resolved), resolved.network
+        return
+    for row, seed in enumerate(seeds):
+        plan = None
+        if first is not None and isinstance(scenario.network, Recipe):
+            resolved = first[0].on_sibling(int(seed))
+            plan = plan_on_sibling(first[1], resolved)
+        elif not isinstance(scenario.network, Network):
+            resolved = Resolved(scenario, int(seed))
+        if plan is None:
+            first = resolved, plan_of(resolved)
+        assert first is not None
+        yield slice(row, row + 1), resolved, plan or first[1], first[0].network
+
+
 def _work(
-    resolved: Resolved, plan: Plan, job: Job, stop: threading.Event | None, on_events: Any
+    resolved: Resolved,
+    plan: Plan,
+    job: Job,
+    stop: threading.Event | None,
+    on_events: Any,
+    home: Network,
 ) -> int:
     """Do a job, and return how many of its runs are finished."""
     recording = LOGS * (on_events is not None) + COUNTS_ENTRIES * (len(job.entries) > 0)
     chunks: list[Array] = []
     done, rows_handed = 0, 0
-    with borrowed(plan, resolved.network, recording) as space:
+    with borrowed(plan, home, recording) as space:
+        if home is not resolved.network:
+            space.fit(plan)
         for chunk in space.work(plan, job):
             ends, done = job.log_ends[done : space.runs_done] - rows_handed, space.runs_done
             if on_events is not None:

@@ -1,5 +1,6 @@
 """A scenario as the engines, the theory and the stores read it."""
 
+import copy
 import inspect
 import math
 from functools import cached_property
@@ -58,6 +59,12 @@ class Resolved:
         network = draw_network(make, np.random.default_rng([self.seed, 1]))
         self.scenario._check_network(network)
         return network
+
+    def on_sibling(self, seed: int) -> "Resolved":
+        """The same for another seed of a `Recipe`, whose networks differ only in their edges."""
+        other = copy.copy(self)
+        other.seed, other.network = seed, self.scenario.network(np.random.default_rng([seed, 1]))
+        return other
 
     @cached_property
     def starts(self) -> list[initial.Start]:

@@ -199,3 +199,22 @@ def test_a_queue_that_outgrows_its_room_loses_nothing(monkeypatch):
     grown, make_queue = run(), engine.workspace.make_queue
     monkeypatch.setattr(engine.workspace, "make_queue", lambda _, surge: make_queue(10**6, surge))
     pd.testing.assert_frame_equal(grown, run())
+
+
+@pytest.mark.parametrize(
+    ("recipe", "beta"),
+    [
+        (gn.networks.Recipe("erdos_renyi", n=8, mean_degree=0.5), 3),
+        (gn.networks.Recipe("barabasi_albert", n=40, m=2), 1),
+        (
+            gn.networks.Recipe("households", n=40, size=4, mean_degree=0.05),
+            {"household": 1, "global": 2},
+        ),
+    ],
+)
+@pytest.mark.parametrize("clock", [None, gn.Discrete(0.5, rule="node")])
+def test_runs_on_fresh_networks_share_a_plan_and_are_those_of_simulate(recipe, beta, clock):
+    policies = [gn.immunise.by_degree(0.2), gn.quarantine.ring(duration=1)]
+    scenario = gn.Scenario(recipe, gn.SIR(beta=beta, gamma=1), clock=clock, interventions=policies)
+    for seed, measures in enumerate(gn.engine.run_many(scenario, range(40)).measures):
+        assert list(measures) == list(gn.simulate(scenario, rng=seed).measures.values())

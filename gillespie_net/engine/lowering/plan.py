@@ -108,6 +108,20 @@ def make_plan(
     )
 
 
+def plan_on_sibling(plan: Plan, resolved: Resolved) -> Plan | None:
+    """The plan for other edges among the same nodes, or None if more than those would change."""
+    contacts, rules = Contacts(resolved), plan.rules
+    numbers = contacts.rates, contacts.headroom, contacts.top_hazard
+    if rules.mixes or numbers != (plan.routes["rate"].tolist(), rules.headroom, rules.top_hazard):
+        return None
+    changed: dict[str, Any] = {"graph": contacts.graph}
+    if rules.is_temporal:
+        changed["timeline"] = contacts.timeline
+    if len(plan.ranking):
+        changed |= lower_campaigns(resolved)
+    return plan._replace(**{name: read_only(value) for name, value in changed.items()})
+
+
 def is_infected_once(model: Model) -> bool:
     """Whether one compartment is open, infection is the only way out of it, and none leads in."""
     return (

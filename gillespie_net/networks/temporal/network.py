@@ -257,7 +257,7 @@ class TemporalNetwork(Network):
         weights = old.exposures() / old._replace(weights=None).exposures()[places]
         weights[np.isclose(weights, 1, rtol=1e-9, atol=0)] = 1
         order = np.lexsort((end, start, edge))
-        finite = build_spells(self.n_edges, edge, start[order], end[order], weights[order])
+        finite = build_spells(self.n_edges, [edge, start[order], end[order], weights[order]])
         return self._replace(finite=finite, origin=None)
 
     @cached_property
@@ -369,8 +369,10 @@ def _sorted(
         nodes.n_nodes, tails, heads, layers=codes[0] if codes else None, directed=nodes.directed
     )
     fields: dict[str, Any] = {"_arcs": arcs}
+    n_edges = len(tails)
+    del tails, heads
     for name, chosen in (("_finite", ~is_endless), ("_endless", is_endless)):
         rows = order[chosen]
-        heavy = None if weights is None else weights[rows]
-        fields[name] = build_spells(len(tails), edge[chosen], start[rows] + 0.0, end[rows], heavy)
+        ordered = [edge[chosen], *(x if x is None else x[rows] for x in (start, end, weights))]
+        fields[name] = build_spells(n_edges, ordered)
     return fields

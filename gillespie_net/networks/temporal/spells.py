@@ -36,25 +36,31 @@ class Spells(NamedTuple):
         return lengths if self.weights is None else lengths * self.weights
 
 
-def build_spells(
-    n_edges: int, edge: NDArray[Any], start: Floats, end: Floats, weights: Floats | None
-) -> Spells:
-    """Spells that are in order of edge, start and end. Overlapping ones are cut and added up."""
-    clashes = (edge[1:] == edge[:-1]) & ((start[1:] < end[:-1]) | (end[1:] == end[:-1]))
-    if clashes.any():
-        is_tangled = np.zeros(n_edges, bool)
-        is_tangled[edge[1:][clashes]] = True
-        rows = is_tangled[edge]
-        columns = edge, start, end, np.broadcast_to(1.0, len(edge)) if weights is None else weights
-        pieces = _untangled(*(column[rows] for column in columns))
-        places = np.searchsorted(edge[~rows], pieces[0])
-        edge, start, end, weights = (
-            np.insert(column[~rows], places, new)
-            for column, new in zip(columns, pieces, strict=True)
-        )
+def build_spells(n_edges: int, columns: list[Any]) -> Spells:
+    """Spells from their edges, starts, ends and weights or None, in order of the first three.
+
+    Overlapping ones are cut and added up. To save memory, `columns` is changed in place.
+    """
+    if len(tangled := _tangled(n_edges, *columns[:3])):
+        columns[3] = np.broadcast_to(1.0, len(columns[0])) if columns[3] is None else columns[3]
+        pieces = _untangled(*(column[tangled] for column in columns))
+        places = np.searchsorted(np.delete(columns[0], tangled), pieces[0])
+        for index, new in enumerate(pieces):
+            columns[index] = np.delete(columns[index], tangled)
+            columns[index] = np.insert(columns[index], places, new)
+    edge, start, end, weights = columns
     offsets = np.zeros(n_edges + 1, np.uint32)
-    np.cumsum(np.bincount(edge, minlength=n_edges), out=offsets[1:])
+    if len(edge):
+        np.cumsum(np.bincount(edge, minlength=n_edges), out=offsets[1:])
     return Spells(offsets, start, end, None if weights is None or (weights == 1).all() else weights)
+
+
+def _tangled(n_edges: int, edge: NDArray[Any], start: Floats, end: Floats) -> NDArray[np.intp]:
+    """The rows of the edges that have overlapping spells."""
+    clashes = (edge[1:] == edge[:-1]) & ((start[1:] < end[:-1]) | (end[1:] == end[:-1]))
+    is_tangled = np.zeros(n_edges, bool)
+    is_tangled[edge[1:][clashes]] = True
+    return np.flatnonzero(is_tangled[edge])
 
 
 def _untangled(edge: NDArray[Any], start: Floats, end: Floats, weights: Floats) -> list[Any]:
@@ -106,4 +112,4 @@ def in_windows(spells: Spells, window: float, length: float) -> Spells:
     is_new[1:] = (edge[1:] != edge[:-1]) | (number[1:] != number[:-1])
     start, end = bound(number[is_new]), bound(number[is_new] + 1)
     weights = np.bincount(np.cumsum(is_new) - 1, exposure) / (end - start)
-    return build_spells(len(spells.offsets) - 1, edge[is_new], start, end, weights)
+    return build_spells(len(spells.offsets) - 1, [edge[is_new], start, end, weights])
