@@ -79,7 +79,7 @@ class Integrated:
     def __init__(
         self, pdf: Function | None, sides: tuple[Function, Function] | None, low: float, high: float
     ) -> None:
-        fits = [partial(_fit_density, pdf)] if pdf else []
+        fits: list[Function] = [partial(_fit_density, pdf)] if pdf else []
         fits += [partial(_fit_sides, *sides)] if sides else []
         self._cells = cells = _whole(fits, low, high)
         chances, self._longest = cells.chances, high
