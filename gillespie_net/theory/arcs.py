@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models.laws import Floats
+from ..models.schedules import Rate
 from ..networks.network import arcs_of
 from ..scenario import mappings
 from ..scenario.resolved import Resolved
+from .edges.edge import stage_factor
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -71,12 +73,33 @@ class ArcFactors:
             graph.eliminate_zeros()
         return graph
 
+    def layers(self) -> "list[tuple[str | None, Rate, csr_array]]":
+        """In continuous time, each layer's name, its pace, and the matrix that the pace scales."""
+        network, codes, found = self._resolved.network, self._arcs.layers, []
+        given = mappings.constant_transmission(self._resolved.model)
+        for code, name in enumerate(network.layers or [None]):
+            weights = self.weights if codes is None else self.weights * (codes == code)
+            rate = given[name] if isinstance(given, Mapping) else given
+            pace, values = paced(self._resolved, rate, weights)
+            found.append((name, pace, self.matrix(values)))
+        return found
+
     def _sparse(self, values: Floats) -> "csr_array":
         from scipy.sparse import csr_array
 
         n, small = self._resolved.network.n_nodes, len(values) < 2**31
         offsets = self._arcs.offsets.astype(np.int32 if small else np.int64)
         return csr_array((values, self.heads.copy(), offsets), shape=(n, n))
+
+
+def paced(resolved: Resolved, given: Rate, weights: Floats) -> tuple[Rate, Floats]:
+    """The rates at these weights, as a pace times constants, without the compartments' factors."""
+    if callable(given):
+        return given, weights
+    factor = stage_factor(resolved.model) or 1.0
+    return 1.0, mappings.contact_rates(
+        resolved.model, resolved.clock, given, weights * factor
+    ) / factor
 
 
 def reverse_arcs(graph: "csr_array") -> NDArray[np.integer]:

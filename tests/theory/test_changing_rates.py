@@ -8,6 +8,7 @@ from scipy.integrate import solve_ivp
 
 import gillespie_net as gn
 from gillespie_net import Infection, Progression, theory
+from gillespie_net.reference import MasterEquation
 
 RING = gn.networks.watts_strogatz(100, 4, 0)
 TERM = gn.Schedule.steps([0, 0.5, 0.52], [0.4, 9, 0], period=1.7)
@@ -43,9 +44,7 @@ def test_schedules_and_distancing_above_one(solve, network, scale):
         network, gn.SIR(beta=beta, gamma=SEASON), initial=2, interventions=festival
     )
     expected = piece_by_piece(slope, [0.98, 0.02, 0], [2, 5, *TERM.changes(12)])
-    solution = solve(scenario)
-    np.testing.assert_allclose(solution.counts(TIMES), expected, atol=1e-5)
-    assert solution.final_size == pytest.approx(solution.counts([200])["R"].item() / 100)
+    np.testing.assert_allclose(solve(scenario).counts(TIMES), expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("clustering", [False, True])
@@ -91,7 +90,10 @@ def test_each_layer_has_its_own_schedule_and_distancing():
         _ = solution.final_size
 
 
-@pytest.mark.parametrize(("solve", "network", "scale"), [*ALIKE, (theory.pairwise, RING, 1)])
+@pytest.mark.parametrize(
+    ("solve", "network", "scale"),
+    [*ALIKE, (theory.pairwise, RING, 1), (theory.edge_based, RING, 1)],
+)
 def test_an_outbreak_that_starts_late(solve, network, scale):
     late = gn.Schedule.steps([0, 500], [0, scale])
     model = gn.SIR(beta=late, gamma=gn.Schedule.steps([0, 500], [0, 1]))
@@ -99,6 +101,36 @@ def test_an_outbreak_that_starts_late(solve, network, scale):
     at_once = solve(gn.Scenario(network, gn.SIR(beta=scale, gamma=1)))
     assert delayed.final_size == pytest.approx(at_once.final_size)
     assert delayed.peak_time == pytest.approx(500 + at_once.peak_time)
+
+
+def test_the_edge_based_equations_stay_equal_to_the_pairwise_ones():
+    model = gn.SEIR(beta=TERM, sigma=gn.Schedule.steps([0, 3], [2, 1]), gamma=SEASON)
+    network, festival = (
+        gn.networks.barabasi_albert(100, 2, rng=1),
+        gn.Distancing(2.5, start=2, end=5),
+    )
+    scenario = gn.Scenario(
+        network, model, initial={"E": 2, "I": 1}, interventions=festival, t_max=12
+    )
+    ours = theory.edge_based(scenario)
+    np.testing.assert_allclose(
+        ours.counts(TIMES), theory.pairwise(scenario).counts(TIMES), atol=1e-5
+    )
+    with pytest.raises(gn.InputError, match="change in time"):
+        _ = ours.outbreak_probability
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_message_passing_stays_exact_on_a_tree(directed):
+    edges, weights = [(0, 1), (0, 1), (1, 2), (1, 3)], [1, 2, 0.5, 3]
+    tree = gn.Network.from_edges(edges, weights=weights, layers=list("abab"), directed=directed)
+    model = gn.SIR(beta={"a": TERM, "b": 0.3}, gamma=gn.Schedule.steps([0, 2], [0.2, 1]))
+    scenario = gn.Scenario(
+        tree, model, initial=[0], interventions=gn.Distancing(2, start=1, layer="b")
+    )
+    ours, exact = theory.message_passing(scenario), MasterEquation(scenario.replace(t_max=30))
+    np.testing.assert_allclose(ours.counts(TIMES), exact.counts(TIMES), atol=1e-7)
+    assert ours.final_size == pytest.approx(exact.final_size)
 
 
 def test_closed_forms_refuse_a_schedule():

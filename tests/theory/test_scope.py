@@ -49,7 +49,7 @@ ONES = np.ones(GRAPH.n_edges)
         (EDGE_BASED, {"model": gn.MSEIR(beta=1, sigma=1, gamma=1, delta=1)}, "theory.degree_block"),
         (EDGE_BASED, {"model": gn.SEIR(beta=1, sigma=0, gamma=1)}, "theory.degree_block"),
         (EDGE_BASED, {"model": SIR.replace(transmission_delay=gn.Fixed(1))}, "gn.Discrete"),
-        (EDGE_BASED, {"interventions": gn.Distancing(0.5)}, "theory.degree_block"),
+        (EDGE_BASED, {"interventions": gn.Distancing(0.5), "clock": gn.Discrete()}, "Continuous"),
         (EDGE_BASED, {"interventions": gn.immunise.random(0.1, time=1)}, "theory.degree_block"),
         (EDGE_BASED, {"interventions": gn.immunise.acquaintance(0.1)}, "theory.thresholds"),
     ],

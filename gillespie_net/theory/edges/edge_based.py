@@ -5,17 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._support.checks import InputError
 from ..._support.seeds import Rng, as_seed
 from ...models.laws import Floats
 from ...scenario import Scenario, initial
 from ...scenario.resolved import Resolved
 from .. import scope
+from ..arcs import paced
 from ..doses import BY_DEGREE_ALONE
 from ..population import population, sample_of, states_of
 from ..roots import largest_fixed_point
 from .course import MarkovCourse, SteppedCourse
 from .degrees import Degrees, any_of
-from .edge import edge_of, stages_of
+from .edge import Edge, edge_of, stage_factor, stages_of
+from .markov import EdgeEquations, Senders, changes
 from .staged import Staged
 
 
@@ -27,7 +30,9 @@ class EdgeBased(Staged):
 
     def __init__(self, sample: list[Resolved], seed: int) -> None:
         scenario, model = sample[0].scenario, sample[0].model
-        self._edge, stages = edge_of("edge_based", scenario), stages_of("edge_based", scenario)
+        self._resolved, stages = sample[0], stages_of("edge_based", scenario, sample[0].network)
+        self._changes = changes("edge_based", sample[0], stages)
+        self._steady_edge = None if self._changes else edge_of("edge_based", scenario)
         people, states = population("edge_based", sample, seed), states_of(scenario)
         super().__init__(scenario, stages, dict(zip(states, people.start.sum(axis=0), strict=True)))
         n_nodes = people.sizes.sum()
@@ -43,7 +48,7 @@ class EdgeBased(Staged):
 
     @cached_property
     def final_size(self) -> float:
-        if math.isfinite(self.scenario.t_max):
+        if math.isfinite(self.scenario.t_max) or self._changes:
             return float(self._course.shares(np.array([self.scenario.t_max])).ever_infected[0])
         final = self._network.final(self.transmissibility)
         return float(self._network.ever_infected(np.array([final]))[0])
@@ -89,15 +94,39 @@ class EdgeBased(Staged):
         return float(np.average(spreads(y, network.degrees), weights=network.susceptible))
 
     @property
+    def _edge(self) -> Edge:
+        if self._steady_edge is None:
+            raise InputError(
+                "The rates of this scenario change in time, so its edges have no single "
+                "transmissibility. Give constant rates, or use .final_size and .counts."
+            )
+        return self._steady_edge
+
+    @property
     def _unseeded(self) -> Degrees:
         network = self._network
         open_to_it, nobody = network.susceptible + network.cases, 0 * network.cases
         return Degrees(network.degrees, network.shares, open_to_it, nobody, nobody)
 
     @cached_property
-    def _course(self) -> MarkovCourse | SteppedCourse:
+    def _course(self) -> MarkovCourse | SteppedCourse | EdgeEquations:
+        if self._changes:
+            return EdgeEquations(self._resolved, self._stages, self._senders())
         markov = self._edge.is_markov and self._edge.dt is None
         return (MarkovCourse if markov else SteppedCourse)(self._network, self._edge)
+
+    def _senders(self) -> Senders:
+        network, given = self._network, scope.single_transmission("edge_based", self.scenario)
+        pace, rate = paced(self._resolved, given or 0.0, np.ones(1))
+        layer = None, pace, rate * stage_factor(self.scenario.model)
+        at_onset, degree = network.cases - network.latent_cases, network.degrees @ network.shares
+
+        def infected(x: Floats) -> tuple[Floats, Floats]:
+            ever = network.cases.sum() + any_of(x[:, None], network.degrees) @ network.susceptible
+            return np.array([network.neighbour_infected(x[0])]), ever
+
+        neighbours = np.array([network.per_edge @ at_onset])
+        return Senders(infected, neighbours, float(at_onset.sum()), [layer], float(degree))
 
 
 def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
@@ -109,15 +138,17 @@ def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
     named stands for any node of its degree, and the result's `note` says so.
 
     Args:
-        scenario: On a fixed graph without layers, weights or direction. Its only interventions are
-            immunisations at the start, at random or by degree.
+        scenario: On a fixed graph without layers, weights or direction. It may have immunisation
+            at the start, at random or by degree. With exponential waits in continuous time, it may
+            also have schedules and distancing.
         rng: If the scenario has a function for its network, draws the networks whose degrees are
             pooled.
 
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    for campaign in scope.check("edge_based", scenario).immunisations:
+    takes = scope.SCHEDULES, scope.DISTANCING
+    for campaign in scope.check("edge_based", scenario, takes).immunisations:
         if campaign.strategy not in BY_DEGREE_ALONE:
             scope.refuse(
                 "edge_based",

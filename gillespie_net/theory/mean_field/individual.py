@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,13 +11,12 @@ import numpy as np
 from ..._support.seeds import Rng, as_seed
 from ...models.laws import Floats
 from ...models.schedules import Rate
-from ...networks.network import arcs_of, mixing_of
+from ...networks.network import mixing_of
 from ...scenario import Scenario, mappings
 from ...scenario.resolved import Resolved
 from .. import scope
-from ..arcs import ArcFactors
+from ..arcs import ArcFactors, paced
 from ..doses import unprotected
-from ..edges.edge import stage_factor
 from ..integration import Equations
 from ..population import node_start
 from ..solution import by_node
@@ -86,30 +85,18 @@ class _NodeEquations(Equations):
 
 
 def _layers(resolved: Resolved) -> list[_Layer]:
-    model, network = resolved.model, resolved.network
-    given, strength = mappings.constant_transmission(model), stage_factor(model) or 1.0
-
-    def rates(rate: Rate, weights: Floats) -> tuple[Rate, Floats]:
-        if callable(rate):
-            return rate, weights
-        return 1.0, mappings.contact_rates(
-            model, resolved.clock, rate, weights * strength
-        ) / strength
-
+    network = resolved.network
     if mixing := mixing_of(network):
         activity = np.ones(network.n_nodes) if mixing.activity is None else mixing.activity
         out, into = (
             (activity if factors is None else activity * factors)[:, None]
             for factors in (resolved.infectiousness, resolved.susceptibility)
         )
-        pace, scale = rates(given, np.array([mixing.scale]))
+        pace, scale = paced(
+            resolved, mappings.constant_transmission(resolved.model), np.array([mixing.scale])
+        )
         return [_Layer(None, pace, lambda x: scale * into * ((out * x).sum(axis=0) - out * x))]
-    arcs, codes, layers = ArcFactors(resolved), arcs_of(network).layers, []
-    for code, name in enumerate(network.layers or [None]):
-        weights = arcs.weights if codes is None else arcs.weights * (codes == code)
-        pace, values = rates(given[name] if isinstance(given, Mapping) else given, weights)
-        layers.append(_Layer(name, pace, arcs.matrix(values).T.dot))
-    return layers
+    return [_Layer(name, pace, rates.T.dot) for name, pace, rates in ArcFactors(resolved).layers()]
 
 
 class Individual(Integrated):

@@ -11,12 +11,12 @@ from ..._support.checks import InputError
 from ...models import Exponential
 from ...models.laws import Floats, time_at
 from ...scenario.resolved import Resolved
+from ..arcs import ArcFactors
 from ..edges.course import fine_step
-from ..edges.edge import Edge
-from ..edges.staged import Shares, Stepped
-from ..integration import Equations
+from ..edges.edge import Edge, Stages, stage_factor
+from ..edges.markov import EdgeEquations, Senders
+from ..edges.staged import Stepped
 from ..solution import steps_by
-from ..timetable import Timetable
 from .graph import MessageGraph
 
 _MOST_UNKNOWNS = 5_000_000
@@ -31,56 +31,19 @@ def _too_large(what: str) -> InputError:
     )
 
 
-class MarkovMessages(Equations):
-    """Exponential waits in continuous time.
-
-    The unknowns are the messages, the senders' chances of onset if there is a latent stage, and
-    the shares of all nodes that are past onset and past recovery.
-    """
-
-    def __init__(self, resolved: Resolved, graph: MessageGraph, edge: Edge) -> None:
-        self._graph, self._rates = graph, graph.rates.data[graph.reverse]
-        self._gamma = 1 / edge.period.mean
-        self._sigma = 0.0 if edge.latency is None else 1 / edge.latency.mean
-        at_onset, n = graph.cases - graph.latent_cases, len(graph.cases)
-        onsets = graph.of_senders(at_onset) if self._sigma else np.empty(0)
-        if len(self._rates) + len(onsets) > _MOST_UNKNOWNS:
-            raise _too_large(f"over {_MOST_UNKNOWNS:,} equations")
-        state = np.concatenate([0 * self._rates, onsets, [at_onset.mean(), 0.0]])
-        paces = np.array([self._gamma, self._sigma, self._rates.sum() / n])
-        super().__init__(Timetable(resolved), state, paces, float(graph.cases.mean()))
-
-    def slope(self, t: float, state: Floats) -> Floats:
-        messages, onsets = np.split(state[:-2], [len(self._rates)])
-        senders, risk = self._graph.infected(messages)
-        past_onset = state[-2] if self._sigma else risk.mean()
-        passed = self._rates * ((onsets if self._sigma else senders) - messages)
-        later = [self._sigma * (risk.mean() - past_onset), self._gamma * (past_onset - state[-1])]
-        to_onset = self._sigma * (senders - onsets) if self._sigma else np.empty(0)
-        return np.concatenate([passed - self._gamma * messages, to_onset, later])
-
-    def decay(self, t: float, state: Floats) -> Floats:
-        onsets = np.full(len(state) - len(self._rates) - 1, self._sigma)
-        return np.concatenate([self._rates + self._gamma, onsets, [self._gamma]])
-
-    def totals(self, state: Floats) -> Floats:
-        ever = self._risk(state).mean()
-        past_onset = state[-2] if self._sigma else ever
-        return np.array([ever - past_onset, past_onset - state[-1], ever])
-
-    def shares(self, times: Floats) -> Shares:
-        latent, infectious, ever = self.at(times).T
-        return Shares(ever, latent, infectious)
-
-    def times(self, until: float) -> Floats:
-        return self.knots()
-
-    def last_risk(self) -> Floats:
-        """Each node's risk at `t_max`."""
-        return self._risk(self.last_state())
-
-    def _risk(self, state: Floats) -> Floats:
-        return self._graph.infected(state[: len(self._rates)])[1]
+def markov_messages(resolved: Resolved, graph: MessageGraph, stages: Stages) -> EdgeEquations:
+    """Exponential waits in continuous time."""
+    size, at_onset = graph.rates.nnz, graph.cases - graph.latent_cases
+    if size * (1 if stages.latency is None else 2) > _MOST_UNKNOWNS:
+        raise _too_large(f"over {_MOST_UNKNOWNS:,} equations")
+    ends = graph.rates.indices, graph.rates.indices[graph.reverse]
+    layers = [
+        (name, pace, stage_factor(resolved.model) * rates[ends] if size else np.empty(0))
+        for name, pace, rates in ArcFactors(resolved).layers()
+    ]
+    degree = size / len(at_onset)
+    senders = Senders(graph.infected, graph.of_senders(at_onset), at_onset.mean(), layers, degree)
+    return EdgeEquations(resolved, stages, senders)
 
 
 class SteppedMessages(Stepped):

@@ -16,6 +16,7 @@ from .. import scope
 from ..arcs import ArcFactors
 from ..doses import draw_unprotected
 from ..edges.edge import check_delay, stage_factor, stages_of, unit_edge
+from ..edges.markov import EdgeEquations, changes
 from ..edges.staged import Staged
 from ..population import named_in, start_chances
 from ..solution import by_node
@@ -23,7 +24,7 @@ from ..solution import by_node
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .course import MarkovMessages, SteppedMessages
+    from .course import SteppedMessages
 
 
 class MessagePassing(Staged):
@@ -36,7 +37,8 @@ class MessagePassing(Staged):
         from .graph import MessageGraph, with_opposites
 
         self._resolved, scenario, network = resolved, resolved.scenario, resolved.network
-        stages, model = stages_of("message_passing", scenario), resolved.model
+        stages, model = stages_of("message_passing", scenario, network), resolved.model
+        self._changes = changes("message_passing", resolved, stages)
         self._edge = unit_edge(scenario, stages.period, stages.latency)
         rng = np.random.default_rng(resolved.seed)
         spared = draw_unprotected(resolved.immunisations, network, rng, named_in(resolved))
@@ -45,7 +47,7 @@ class MessagePassing(Staged):
 
         arcs = ArcFactors(resolved)
         rates = arcs.weights * stage_factor(model)
-        if mappings.constant_transmission(model) is not None:
+        if mappings.constant_transmission(model) is not None and not self._changes:
             rates = mappings.contact_rates(
                 model, resolved.clock, arcs.strongest * arcs.shares, rates
             )
@@ -77,17 +79,18 @@ class MessagePassing(Staged):
 
     @cached_property
     def _risk(self) -> Floats:
-        if math.isfinite(self.scenario.t_max):
+        if math.isfinite(self.scenario.t_max) or self._changes:
             return self._course.last_risk()
         return self._graph.final_risk(self._edge.transmissibilities(self._graph.rates.data))
 
     @cached_property
-    def _course(self) -> MarkovMessages | SteppedMessages:
-        from .course import MarkovMessages, SteppedMessages
+    def _course(self) -> EdgeEquations | SteppedMessages:
+        from .course import SteppedMessages, markov_messages
 
+        if self._changes or (self._edge.is_markov and not self._edge.dt):
+            return markov_messages(self._resolved, self._graph, self._stages)
         check_delay("message_passing", self._edge)
-        kind = MarkovMessages if self._edge.is_markov and not self._edge.dt else SteppedMessages
-        return kind(self._resolved, self._graph, self._edge)
+        return SteppedMessages(self._resolved, self._graph, self._edge)
 
 
 def message_passing(scenario: Scenario, *, rng: Rng = 0) -> MessagePassing:
@@ -99,12 +102,14 @@ def message_passing(scenario: Scenario, *, rng: Rng = 0) -> MessagePassing:
     graph.
 
     Args:
-        scenario: On a fixed graph. Its only interventions are immunisations at the start.
+        scenario: On a fixed graph. It may have immunisation at the start and, with exponential
+            waits in continuous time, schedules and distancing.
         rng: Draws the immunised nodes, and the network if the scenario has a function for it.
 
     Raises:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
-    resolved = scope.check("message_passing", scenario, [scope.NODE_FACTORS], as_seed(rng))
+    takes = scope.NODE_FACTORS, scope.SCHEDULES, scope.DISTANCING
+    resolved = scope.check("message_passing", scenario, takes, as_seed(rng))
     scope.check_fixed_edges("message_passing", resolved.network)
     return MessagePassing(resolved)
