@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import InputError
-from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick
+from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick, unit_of
 from ..models import Exponential, Fixed, Law, Model, Progression
 from ..models.laws import Floats, time_at
 from ..models.model import all_progressions
@@ -81,6 +81,8 @@ def _exits(model: Model, clock: Clock, steps: list[Progression], network: Any) -
         total = float(np.max(total))
     if is_linear and not any(callable(way.law) for way in found):
         total = linear_rates(np.asarray(total), cast(Discrete, clock), f"leaving {steps[0].old!r}")
+        if found:  # a chance of 1 beats the other laws too
+            total = np.where(total * unit_of(clock) > CERTAIN - 1, 1e250, total)
     if np.ndim(total):
         return [*found, Exit(Exponential(1), branches, total)]
     return [*found, Exit(Exponential(float(total)), branches)]

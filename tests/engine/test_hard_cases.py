@@ -165,3 +165,61 @@ def test_the_engine_chooses_the_nodes_that_the_strategies_do(doses):
         literal[taken[1:]] += 1
     mean = (engine + literal) / (2 * runs)
     assert (abs(engine - literal) <= 4.5 * np.sqrt(2 * runs * mean * (1 - mean))).all()
+
+
+LATE = gn.TemporalNetwork.from_spells([(0, 1)], [3], [5])
+UNTIL_5 = gn.Schedule.steps([0, 5], [1e-9, 0])
+
+
+@pytest.mark.parametrize("clock", [None, gn.Discrete(1), gn.Discrete(1, rule="node")])
+@pytest.mark.parametrize(
+    ("network", "transmission", "policies"),
+    [
+        (LATE, {"beta": 1e-9}, []),
+        (LATE, {"transmission_delay": gn.Weibull(shape=2, mean=1e6)}, []),
+        (PAIR, {"beta": UNTIL_5}, []),
+        (LATE.repeat(5), {"beta": UNTIL_5}, []),
+        (PAIR, {"beta": 1e-9}, [gn.Distancing(0, start=5)]),
+        (PAIR, {"transmission_delay": gn.Fixed(4)}, [gn.Distancing(0, start=3.5)]),
+        (gn.networks.well_mixed(2), {"beta": UNTIL_5}, []),
+    ],
+)
+def test_a_run_is_cut_by_t_max_if_anything_could_still_happen(
+    network, transmission, policies, clock
+):
+    clock = gn.Discrete(1) if clock and not network.n_edges else clock
+    scenario = gn.Scenario(
+        network, gn.SI(**transmission), initial=[0], clock=clock, interventions=policies
+    )
+    could = "Fixed" not in repr(transmission) or clock is not None
+    early, late = (gn.simulate(scenario.replace(t_max=t), rng=1).stopped_by for t in (2, 6))
+    assert (early, late) == ("t_max" if could else "last infection", "last infection")
+
+
+def test_a_certain_contact_stays_cheap_when_its_rate_is_raised():
+    model, more = gn.SI.per_step(p=1), [gn.Distancing(3), gn.Distancing(0.5, end=1)]
+    scenario = gn.Scenario(gn.networks.well_mixed(4), model, interventions=more)
+    assert gn.simulate(scenario, rng=1).duration <= 2
+
+
+def test_a_linear_chance_of_one_beats_any_law():
+    ways = [
+        Progression("I", "R", rate=2),
+        Progression("I", "D", after=gn.Gamma(shape=0.6, mean=0.3)),
+    ]
+    model = gn.Model(list("SIRD"), [Infection("S", "I"), *ways], infectious="I", beta=0)
+    clock = gn.Discrete(0.5, mapping="linear")
+    assert (
+        gn.simulate(gn.Scenario(pairs(500), model, initial=1000, clock=clock), rng=1)
+        .counts([1])["R"]
+        .item()
+        == 1000
+    )
+
+
+def test_the_last_step_is_kept_whatever_the_fixed_lengths():
+    model = gn.SEI(beta=1e3, latent_period=gn.Fixed(0.15696728054958987))
+    chain = gn.Network.from_edges([(node, node + 1) for node in range(30)])
+    scenario = gn.Scenario(chain, model, initial=[0], clock=gn.Discrete(0.2), t_max=5)
+    for run in (gn.simulate(scenario, rng=1), gn.Simulation(scenario, rng=1).run_until(5).result()):
+        assert run.events["time"].max() == 5

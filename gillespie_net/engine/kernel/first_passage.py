@@ -120,7 +120,10 @@ def _draw_course(plan: Plan, run: Run, queue: Queue, now: float, index: int, new
         tally.onset = max(now, 0.0)
         for route in range(signed(compartment.first_route), signed(compartment.last_route)):
             draw_contacts(plan, run, queue, now, index, route)
-        if now < 0 or node.leaves == NEVER:
+        if node.leaves == NEVER:
+            node.leaves = tally.onset  # `outlook.py` needs it, and `since` is taken
+            return
+        if now < 0:
             return
         if node.leaves > plan.rules.horizon:
             tally.is_cut = True
@@ -129,6 +132,7 @@ def _draw_course(plan: Plan, run: Run, queue: Queue, now: float, index: int, new
         tally.changes += 1
         now, new = node.leaves, following
         if plan.compartments[unsigned(new)].is_final:
+            node.state = new
             return
 
 

@@ -2,9 +2,8 @@
 
 from ..compiler.by_reference import by_reference
 from ..compiler.machine import inline, kernel, signed, subroutine, unsigned
-from .contacts.barriers import closed_until, layer_of, passage
-from .contacts.mixing import can_reach_anyone
-from .contacts.outbox import is_cancelled, unpacked
+from .contacts.outbox import is_cancelled
+from .contacts.outlook import can_infect_later
 from .contacts.pools import close_pools, open_pools
 from .disease import cancel_contacts, enter, progression_holds
 from .doses import choose_for_doses
@@ -115,16 +114,18 @@ def finish(plan: Plan, run: Run, queue: Queue, job: Job) -> None:
     """Report the run, and reset what it touched."""
     tally = run.tally
     could_go_on = tally.is_cut > 0
-    if plan.rules.has_pools:
-        could_go_on = close_pools(plan, run)
     # Claims beyond t_max are known only from their events.
     while queue.head.held and (plan.rules.first_contact_wins or not could_go_on):
         has_event(queue, NEVER)
         event = pop(queue)
-        could_go_on = could_go_on or _could_change_a_node(plan, run, event)
+        could_go_on = could_go_on or (event.kind == PROGRESSION and progression_holds(run, event))
         if event.kind == INFECTION and run.nodes[event.node].episode == 0:
             run.nodes[event.node].since = NEVER
-    could_go_on = could_go_on and tally.infected > 0
+    could_go_on = tally.infected > 0 and (
+        could_go_on or (plan.rules.horizon < NEVER and can_infect_later(plan, run))
+    )
+    if plan.rules.has_pools:
+        close_pools(plan, run)
     job.stopped_by[tally.run] = report(plan, tally, could_go_on, job.measures[tally.run])
     job.log_ends[tally.run] = tally.logged_before + tally.logged
     job.shifts[tally.run] = tally.shift
@@ -168,25 +169,6 @@ def _move_events(run: Run, old: Queue, new: Queue) -> None:
             and (event.kind != CONTACT or not is_cancelled(run, event))
         ):
             push(new, event)
-
-
-@inline
-def _could_change_a_node(plan: Plan, run: Run, event: Event) -> bool:
-    if event.kind == PROGRESSION:
-        return progression_holds(run, event)
-    if plan.rules.first_contact_wins or event.kind != CONTACT:
-        return event.kind == INFECTION and run.nodes[event.node].since == event.time
-    if is_cancelled(run, event):
-        return False
-    now, _, target, source, route, _, offset = unpacked(plan, event)
-    if plan.rules.mixes:
-        if not run.exhausted[route]:
-            run.exhausted[route] = not can_reach_anyone(plan, run, now, route)
-        return not run.exhausted[route] and passage(plan, run, now, source, source, 0)[1] < NEVER
-    return (
-        closed_until(plan, route, run.nodes[target]) < NEVER
-        and passage(plan, run, now, source, target, layer_of(plan, source, offset))[1] < NEVER
-    )
 
 
 @subroutine

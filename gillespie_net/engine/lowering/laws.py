@@ -71,12 +71,14 @@ class LawList:
         shape = size, rate.period / unit, rate.total, *zooms
         return self._add(layout.SCHEDULED, scale, NEVER, first, shape)
 
-    def as_arrays(self, times: Iterable[float]) -> Laws:
-        """`times` are further fixed times that sums of the laws may have to meet."""
+    def as_arrays(self, times: Iterable[float] | None) -> Laws:
+        """`times` are further fixed times that sums of the laws may have to meet; None in steps."""
         pieces, knots = (
             np.concatenate(p) if len(p) > 1 else p[0] for p in (self._pieces, self._knots)
         )
-        scales = _scales(_base(frozenset({*self._fixed, *times} - {0, NEVER})))
+        scales = _scales(
+            _base(frozenset(() if times is None else {*self._fixed, *times} - {0, NEVER}))
+        )
         return Laws(
             np.array(self._rows, layout.LAW),
             np.concatenate(self._guides),

@@ -24,7 +24,7 @@ from ...scenario.resolved import Resolved
 from ..kernel.layout import Plan
 from .jobs import Patches
 from .laws import in_whole_units
-from .rates import _routes
+from .rates import routes_of
 
 # Outside these, a value may be 0 or infinite once it is mapped, which changes a plan's structure.
 _LEAST, _MOST = 1e-100, 1e100
@@ -85,7 +85,7 @@ class _Patcher:
             return
         values = self._column(given, below=1 if model.is_per_step else _MOST)
         mixing = mixing_of(self._template.network)
-        for index, route in enumerate(_routes(self._template)):
+        for index, route in enumerate(routes_of(self._template)):
             rate = plan.routes["rate"][index]
             if is_alike and rate:
                 weight = route.strength * (mixing.scale if mixing else 1.0)

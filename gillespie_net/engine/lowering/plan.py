@@ -47,9 +47,10 @@ def make_plan(
         "windows": lower_windows(resolved),
         "draws": _draws(resolved),
     }
-    laws, discrete = law_list.as_arrays(_fixed_times(resolved)), isinstance(clock, Discrete)
+    discrete = isinstance(clock, Discrete)
+    laws = law_list.as_arrays(None if discrete else _fixed_times(resolved))
     laws = laws._replace(scales=like.laws.scales) if like else laws
-    horizon = in_whole_units(laws, last_tick(clock, resolved.t_max))
+    horizon = last_tick(clock, resolved.t_max) if discrete else in_whole_units(laws, resolved.t_max)
     for name, fields in (
         ("policies", ("start", "end")),
         ("windows", ("start", "end")),

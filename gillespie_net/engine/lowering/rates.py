@@ -44,24 +44,23 @@ class Contacts:
 
     Attributes:
         rates: Each route's rate or, where the arcs differ, the factor on its row of `graph.rates`.
-        varies: Whether an arc's rate can rise in time. A mapping is then left to the kernel.
+        is_unmapped: Whether the rates change in time, so that the mapping is left to the kernel.
         headroom: How much faster contacts are drawn, so that no later rise is above that.
     """
 
     def __init__(self, resolved: Resolved) -> None:
         self._resolved, network, clock = resolved, resolved.network, resolved.clock
-        self.routes, arcs = _routes(resolved), arcs_of(network)
+        self.routes, arcs = routes_of(resolved), arcs_of(network)
         rings = any(policy.ring > 0 for policy in resolved.quarantines)
         self.timeline = lower_timeline(network, resolved.unit, rings=rings)
         self.is_temporal = isinstance(network, TemporalNetwork)
         self.is_scheduled = any(route.schedule for route in self.routes)
         rises = _highest_factors(resolved)
-        self.varies = self.is_temporal or self.is_scheduled or rises.max() > 1
+        varies = self.is_temporal or self.is_scheduled or rises.max() > 1
         has_delay = mappings.constant_transmission(resolved.model) is None
         is_linear = mappings.mapping_in_force(resolved.model, clock) == "linear"
-        self.linear = bool(
-            self.varies and is_linear and isinstance(clock, Discrete) and not has_delay
-        )
+        self.linear = bool(varies and is_linear and isinstance(clock, Discrete) and not has_delay)
+        self.is_unmapped = self.is_temporal or self.is_scheduled or self.linear
         self._check_instants()
 
         layers = _NO_LAYERS if arcs.layers is None else arcs.layers
@@ -132,7 +131,7 @@ class Contacts:
         """With a transmission delay nothing is `given`, and the weight multiplies its hazard."""
         if given is None:
             return np.asarray(weights, dtype=float)
-        convert = mappings.unmapped_rates if self.varies else mappings.contact_rates
+        convert = mappings.unmapped_rates if self.is_unmapped else mappings.contact_rates
         resolved = self._resolved
         return np.asarray(convert(resolved.model, resolved.clock, given, weights) * resolved.unit)
 
@@ -173,7 +172,7 @@ class Contacts:
         ends = sources[sources > 0][[0, -1]] * targets[targets > 0][[0, -1]]
         slopes = per_weight(ends)
         fastest = float(slopes[:, 1].max() * ends[1])
-        if self.varies or (np.abs(slopes[:, 0] - slopes[:, 1]) <= 1e-12 * slopes[:, 1]).all():
+        if self.is_unmapped or (np.abs(slopes[:, 0] - slopes[:, 1]) <= 1e-12 * slopes[:, 1]).all():
             return (slopes[:, 0] * receivers).tolist(), fastest
         if len(sources) * len(targets) > _MOST_PAIR_CLASSES:
             raise InputError(
@@ -201,7 +200,7 @@ class Contacts:
             )
 
 
-def _routes(resolved: Resolved) -> list[Route]:
+def routes_of(resolved: Resolved) -> list[Route]:
     """Each infectious compartment with each compartment that it infects, in the model's order."""
     model = resolved.model
     factors: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))

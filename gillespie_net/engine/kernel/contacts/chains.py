@@ -140,12 +140,14 @@ def _spell_by_spell(
             cycle, spell = cycle + 1, first
         start = run_time(plan, track, shift, cycle, track.start[spell])
         end = run_time(plan, track, shift, cycle, track.end[spell])
-        if start > until or start > plan.rules.horizon:
-            return NEVER if start > until else start  # past the horizon, only to show it goes on
+        if start > until or track.through[last - 1] == 0:
+            return NEVER
         own, weight = draw(draw(key, int(cycle)), spell), rate * weight_of(track, spell)
         is_instant = track.start[spell] == track.end[spell]
         if end < 0 or weight == 0:
             continue
+        if start > max(after, plan.rules.horizon) and law.longest == NEVER:
+            return just_after(plan.rules, start)  # only to show that the spells go on
         if is_instant and not plan.rules.discrete:
             hazard = weight * hazard_at_age(plan, law, onset, start)
             if start > after and uniform(own) < -math.expm1(-hazard):

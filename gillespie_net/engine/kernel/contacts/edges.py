@@ -121,7 +121,7 @@ def _follow_burst(
     for offset in range(last - first):
         use = run.arc_use[unsigned(found)]
         use.offset = offset
-        use.hazard = begins + exponential(draw(key, offset)) / _rate(plan, route, first + offset)
+        use.hazard = begins + exponential(draw(key, offset)) / rate_of(plan, route, first + offset)
         found += use.hazard < most
         if not plan.rules.first_contact_wins:
             prefetch(run.nodes, plan.graph.targets[unsigned(first + offset)])
@@ -186,10 +186,10 @@ def _continue_chain(plan: Plan, run: Run, queue: Queue, last: Event, blocked_unt
 def _next_in_chain(plan: Plan, run: Run, case: int, route: int, offset: int, after: float) -> float:
     """The time of an edge's first contact after `after`, or NEVER if the case is gone by then."""
     rules, leaves, arc = plan.rules, run.nodes[case].leaves, plan.graph.offsets[case] + offset
-    law, rate = plan.laws.laws[plan.routes[route].law], _rate(plan, route, arc)
+    law, rate = plan.laws.laws[plan.routes[route].law], rate_of(plan, route, arc)
     onset, begins = onset_of(plan, run, case), 0.0
     key = draw(contact_stream(plan, run, case, EDGE, route), offset)
-    after = _dead_until(plan, run, law, arc, onset, after)
+    after = dead_until(plan, run, law, arc, onset, after)
     if rate == 0 or after == NEVER or (rules.per_node and rules.top_hazard == 0):
         return NEVER
     if rules.per_node:
@@ -206,17 +206,11 @@ def _next_in_chain(plan: Plan, run: Run, case: int, route: int, offset: int, aft
             begins = passed_by(plan, law, onset) if is_scheduled(plan, law) else 0.0
             begins += 1 / _top_rate(plan, route, case)
         time = first_point(plan, law, key, onset, begins, rate, after)
-    # A contact past the horizon shows that the run could go on, so it must be able to infect.
-    if (
-        rules.horizon < time < NEVER
-        and _dead_until(plan, run, law, arc, onset, time - rules.discrete) == NEVER
-    ):
-        return NEVER
     return time if time <= leaves else NEVER
 
 
 @subroutine
-def _dead_until(plan: Plan, run: Run, law: Record, arc: int, onset: float, after: float) -> float:
+def dead_until(plan: Plan, run: Run, law: Record, arc: int, onset: float, after: float) -> float:
     """`after`, or a later time up to which a chain that is thinned has no hazard at all."""
     rules = plan.rules
     if is_scheduled(plan, law) and (rules.per_node or rules.is_temporal):
@@ -248,7 +242,7 @@ def _past_zeros(plan: Plan, law: Record, after: float) -> float:
 def _gets_through(plan: Plan, run: Run, contact: Event, layer: int, passes: float) -> bool:
     now, _, target, case, route, tag, offset = contact
     arc, nth = plan.graph.offsets[case] + offset, tag & UNCOUNTED
-    share = real_share(plan, run, now, case, route, _rate(plan, route, arc), arc, layer, passes)
+    share = real_share(plan, run, now, case, route, rate_of(plan, route, arc), arc, layer, passes)
     if plan.rules.per_node:
         return uniform(draw(stream(run.tally, target, 0, THINNING), int(now))) < share
     # The coin belongs to the edge's nth contact, not to its time, so that both clocks share it.
@@ -257,7 +251,7 @@ def _gets_through(plan: Plan, run: Run, contact: Event, layer: int, passes: floa
 
 
 @inline
-def _rate(plan: Plan, route: int, arc: int) -> float:
+def rate_of(plan: Plan, route: int, arc: int) -> float:
     return plan.routes[route].rate * (
         plan.graph.rates[route, arc] if plan.graph.rates.size else 1.0
     )

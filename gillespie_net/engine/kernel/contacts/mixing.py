@@ -20,7 +20,7 @@ def draw_mixed_contact(
     plan: Plan, run: Run, queue: Queue, now: float, case: int, route: int, exposure: float
 ) -> None:
     """Queue a case's next contact after `exposure`, the number that it was expected to make."""
-    mixing, rate = plan.mixing, _rate(plan, route, case)
+    mixing, rate = plan.mixing, case_rate(plan, route, case)
     if rate == 0:
         return
     key = draw(contact_stream(plan, run, case, BURST, route), bits_of(exposure))
@@ -56,7 +56,7 @@ def handle_mixed_contact(plan: Plan, run: Run, queue: Queue, event: Event) -> bo
     run.tally.wasted += not infects
     if run.tally.wasted > len(run.nodes):
         run.tally.wasted = 0
-        run.exhausted[route] = not can_reach_anyone(plan, run, now, route)
+        run.exhausted[route] = not _can_reach_anyone(plan, run, now, route)
     if not run.exhausted[route] and passage(plan, run, now, case, case, 0)[1] < NEVER:
         draw_mixed_contact(plan, run, queue, now, case, route, run.exposure[route, case])
     return infects
@@ -67,20 +67,23 @@ def gets_through(plan: Plan, run: Run, now: float, case: int, route: int, target
     passes, _ = passage(plan, run, now, case, target, 0)
     if passes == 0 or (passes == 1 and not plan.rules.thins_all):
         return passes == 1
-    rate = _rate(plan, route, case) * _share(plan.mixing, len(run.nodes), target)
+    rate = case_rate(plan, route, case) * share_of(plan.mixing, len(run.nodes), target)
+    if plan.mixing.kept.size:
+        rate *= plan.mixing.kept[
+            route, plan.mixing.source_class[case], plan.mixing.target_class[target]
+        ]
     # The coin is the same for all of a pair's contacts in one step, which thus count as one.
     key = draw(draw(contact_stream(plan, run, case, THINNING, route), target), bits_of(now))
     return uniform(key) < real_share(plan, run, now, case, route, rate, 0, 0, passes)
 
 
-@subroutine
-@only_with("mixes", otherwise=False)
-def can_reach_anyone(plan: Plan, run: Run, now: float, route: int) -> bool:
+@inline
+def _can_reach_anyone(plan: Plan, run: Run, now: float, route: int) -> bool:
     """Whether any node might still be infected by `route`."""
     for target in range(len(run.nodes)):
         if (
             closed_until(plan, route, run.nodes[target]) < NEVER
-            and _share(plan.mixing, len(run.nodes), target) > 0
+            and share_of(plan.mixing, len(run.nodes), target) > 0
             and passage(plan, run, now, target, target, 0)[1] < NEVER
         ):
             return True
@@ -88,13 +91,13 @@ def can_reach_anyone(plan: Plan, run: Run, now: float, route: int) -> bool:
 
 
 @inline
-def _rate(plan: Plan, route: int, case: int) -> float:
+def case_rate(plan: Plan, route: int, case: int) -> float:
     activity = plan.mixing.activity
     return plan.routes[route].rate * (activity[case] if len(activity) else 1.0)
 
 
 @inline
-def _share(mixing: Mixing, n: int, target: int) -> float:
+def share_of(mixing: Mixing, n: int, target: int) -> float:
     """The share of all contacts that go to `target`."""
     reach = mixing.reach
     if not len(reach):

@@ -86,14 +86,10 @@ def contact_from_pools(plan: Plan, run: Run, queue: Queue) -> None:
 
 
 @subroutine
-@only_with("has_pools", otherwise=False)
-def close_pools(plan: Plan, run: Run) -> bool:
-    """Put the pools back as they start. Returns whether a contact could still have infected."""
-    tally, n, could_infect = run.tally, len(run.nodes), False
-    for route in range(len(plan.routes) if tally.earliest_posted < NEVER else 0):
-        ends = signed(plan.routes[route].by), signed(plan.routes[route].old)
-        if plan.routes[route].rate > 0 and not could_infect:
-            could_infect = _has_free(plan, run, ends[0]) and _has_free(plan, run, ends[1])
+@only_with("has_pools")
+def close_pools(plan: Plan, run: Run) -> None:
+    """Put the pools back as they start."""
+    tally, n = run.tally, len(run.nodes)
     # Only the nodes that were taken, and those from the end that filled their places, have moved.
     first, is_large = plan.rules.susceptible * n, tally.taken >= len(run.taken)
     for node in range(0 if is_large else n - tally.taken, n):
@@ -104,7 +100,6 @@ def close_pools(plan: Plan, run: Run) -> bool:
     for compartment in range(len(run.pool_sizes)):
         run.pool_sizes[compartment] = 0
     tally.earliest_posted = NEVER
-    return could_infect
 
 
 @inline
@@ -193,13 +188,3 @@ def _remove(plan: Plan, run: Run, node: int, compartment: int) -> None:
         if compartment == plan.rules.susceptible and tally.taken < len(run.taken):
             run.taken[unsigned(tally.taken)] = node
             tally.taken += 1
-
-
-@inline
-def _has_free(plan: Plan, run: Run, compartment: int) -> bool:
-    """Whether a pool has a node that is not shut off for ever."""
-    for place in range(run.pool_sizes[compartment]):
-        node = signed(run.pools[compartment * len(run.nodes) + place])
-        if passage(plan, run, run.tally.earliest_posted, node, node, 0)[1] < NEVER:
-            return True
-    return False
