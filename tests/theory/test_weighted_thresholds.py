@@ -107,6 +107,18 @@ def test_no_weight_makes_a_tree_spread():
     assert theory.thresholds(tree).beta_over_gamma["non-backtracking"] == math.inf
 
 
+def test_the_most_vulnerable_component_counts():
+    # The sparse part leads at small beta, and the dense one once the heavy edges saturate.
+    sparse = gn.networks.configuration([3] * 200, rng=1).edges
+    dense = gn.networks.erdos_renyi(100, mean_degree=20, rng=1).edges
+    for heavy in (10, 20, 25, 40):
+        parts = [(sparse, np.full(len(sparse), heavy)), (dense + 200, np.ones(len(dense)))]
+        parts.append(tuple(map(np.concatenate, zip(*parts, strict=True))))
+        networks = (gn.Network.from_edges(edges, weights=weights) for edges, weights in parts)
+        *apart, together = (theory.thresholds(x).beta["non-backtracking"] for x in networks)
+        assert together == pytest.approx(min(apart))
+
+
 def test_recovering_faster_is_like_transmitting_less():
     pace = np.random.default_rng(1).uniform(0.5, 3, 300)
     for network in (RING, gn.networks.well_mixed(300)):

@@ -84,7 +84,7 @@ def _log_radius(propagate: Callable[[Floats], float], vector: Floats) -> float:
 
     `propagate` multiplies a vector in place, but for a factor whose logarithm it returns.
     """
-    vector += 1e-9 * vector.max()
+    vector += 0.01 * vector.max()  # another component may have taken the lead
     growth = math.inf
     for _ in range(_POWER_STEPS):
         vector /= vector.sum()

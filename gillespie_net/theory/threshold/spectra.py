@@ -60,7 +60,7 @@ def weighted_non_backtracking(
     `reverse` is the arc that leads back, or −1. Each search starts from the last one's vector.
     """
     size, paired = len(tails), reverse >= 0
-    each, guess = np.arange(size), np.ones(size)
+    guess = np.ones(size)
 
     def radius(chances: Floats) -> float:
         def onward(x: Floats) -> Floats:
@@ -68,10 +68,21 @@ def weighted_non_backtracking(
             return np.bincount(tails, sent, n)[heads] - sent[reverse] * paired
 
         def written_out() -> csr_array:
+            each = np.arange(size)
             leaving = csr_array((chances, (tails, each)), shape=(n, size))
             back = (chances[reverse[paired]], (each[paired], reverse[paired]))
             return leaving[heads] - csr_array(back, shape=(size, size))
 
+        guess[:] += 0.01 * guess.mean()  # another component may have taken the lead
+        # On a well-connected graph the plain iteration settles at once, in far less memory.
+        x, gap = guess / guess.sum(), math.inf
+        while (root := (image := onward(x)).sum()) > 0 and size > _DENSE_SIZE:
+            x, before, gap = image / root, gap, float(np.abs(image / root - x).sum())
+            if gap < 1e-9:
+                guess[:] = x
+                return float(root)
+            if gap > 0.8 * before:
+                break
         matrix = LinearOperator((size, size), matvec=onward, dtype=float)
         return _perron_root(matrix, written_out, guess)
 

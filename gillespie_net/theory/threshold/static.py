@@ -52,9 +52,15 @@ class StaticThresholds:
             return Threshold(least, 0.0)
         reproduction = self._reproduction(name, left, least)
         typical = np.mean(weights * shares) * disease.edge.period.mean * disease.factor
-        strength = where_one(
-            lambda x: reproduction(disease.chances(x, shares, weights)), least / (typical or 1)
-        )
+        strength = least / (typical or 1)
+        if (
+            name == "non-backtracking" and not self._are_alike
+        ):  # each step is costly, so start close
+            rough = where_one(
+                lambda x: self._onward(disease.chances(x, shares, weights), left), strength
+            )
+            strength = rough if 0 < rough < math.inf else strength
+        strength = where_one(lambda x: reproduction(disease.chances(x, shares, weights)), strength)
         if (weights == 1).all() and (shares == 1).all():
             return Threshold(least, disease.given(strength) if strength < math.inf else strength)
         if not strength < math.inf:
@@ -72,6 +78,10 @@ class StaticThresholds:
     def _whole(self) -> Floats:
         """Each arc's whole factor on beta/gamma."""
         return self._weights * self.arcs.shares
+
+    @cached_property
+    def _are_alike(self) -> bool:
+        return bool(np.ptp(self._weights) == 0 and np.ptp(self.arcs.shares) == 0)
 
     def _left(self, name: str, campaigns: list[Immunisation]) -> NDArray:
         """Each node's chance of no dose or, for an eigenvalue, whether it gets none in one draw."""
@@ -119,7 +129,7 @@ class StaticThresholds:
         """The function from the arcs' chances to the reproduction number."""
         from . import spectra
 
-        if np.ptp(self._weights) == 0 and np.ptp(self.arcs.shares) == 0:
+        if self._are_alike:
             return lambda chances: float(chances[0]) / least
         if name == "percolation":
             return lambda chances: self._onward(chances, left)
