@@ -48,10 +48,8 @@ class Steering:
 
     def quarantine(self, now: float, nodes: Array, terms: Quarantine) -> Array:
         if terms != self._terms:
-            self.plan, self._terms = (
-                make_plan(self.resolved, self._contacts, steering=terms, like=self.plan),
-                terms,
-            )
+            self.plan = make_plan(self.resolved, self._contacts, steering=terms, like=self.plan)
+            self._terms = terms
         return make_orders(now, ACTION + len(self.plan.policies) - 1, nodes)
 
     def move(self, space: Workspace, now: float, nodes: Array, compartment: int) -> Array:
@@ -119,10 +117,8 @@ class Steering:
         space.fit(self.plan)
         run = space.run
         if self.plan.rules.has_rings:
-            arcs, is_case = (
-                arcs_of(network),
-                self.plan.compartments["infectious"][run.nodes["state"]],
-            )
+            arcs = arcs_of(network)
+            is_case = self.plan.compartments["infectious"][run.nodes["state"]]
             run.nodes["exposed"] = np.bincount(arcs.targets, is_case[arcs.sources()], len(is_case))
         return self._redrawn(space, now, np.arange(len(run.nodes)))
 
@@ -139,15 +135,11 @@ class Steering:
         """The nodes whose factors change, and their new ones."""
         network, factors = self._first.network, as_factors(name, value)
         if isinstance(factors, Mapping | None):
-            nodes, values = (
-                network.indices(list(factors or ())),
-                np.array([*(factors or {}).values()]),
-            )
+            nodes = network.indices(list(factors or ()))
+            values = np.array([*(factors or {}).values()])
         else:
-            nodes, values = (
-                np.arange(network.n_nodes),
-                np.asarray(node_factors(name, factors, network)),
-            )
+            nodes = np.arange(network.n_nodes)
+            values = np.asarray(node_factors(name, factors, network))
         old = getattr(self.resolved, name)
         differs = values != (1 if old is None else old[nodes])
         return nodes[differs], values[differs]

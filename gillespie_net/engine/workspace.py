@@ -131,10 +131,8 @@ class Workspace:
         tally, advance = self.run.tally, advance_for(variant_of(plan.rules))
         until, status = NEVER if pause_at is None else float(pause_at), None
         while status != DONE:
-            head, extra = (
-                self.queue.head,
-                0 if tally["begun"] and tally["orders_given"] else len(job.orders),
-            )
+            head = self.queue.head
+            extra = 0 if tally["begun"] and tally["orders_given"] else len(job.orders)
             if head["held"] + extra > head["room"] or self._next_queue is not None:
                 self._move_to_queue(2 * int(head["held"] + extra), extra)
             status = _call(advance, plan, self.run, self.queue, job, until, pause_at is not None)

@@ -40,7 +40,7 @@ def spread(plan: Plan, run: Run, queue: Queue) -> bool:
             _note(run.arrivals[unsigned(tally.arrivals)], now, index, node.state, new)
             run.sources[unsigned(tally.arrivals)] = node.source if kind == INFECTION else NOBODY
             tally.arrivals += 1
-        elif tally.earliest_posted < NEVER:
+        elif tally.posted or tally.earliest_posted < NEVER:
             deliver(plan, run, queue)
             continue
         else:
@@ -58,18 +58,10 @@ def count_until(plan: Plan, run: Run, stop: float) -> bool:
     arrivals[tally.arrivals].time = changes[tally.changes].time = NEVER
     one, other, stop = tally.arrivals_counted, tally.changes_counted, min(stop, 1.7e308)
     # This is `measures.count_change`, with the sums kept out of memory and no branches.
-    time, absence, settled, settled_absence = (
-        tally.time,
-        tally.absence,
-        tally.settled,
-        tally.settled_absence,
-    )
-    infectious, infected, peak, peak_time = (
-        tally.infectious,
-        tally.infected,
-        tally.peak,
-        tally.peak_time,
-    )
+    time, absence = tally.time, tally.absence
+    settled, settled_absence = tally.settled, tally.settled_absence
+    infectious, infected = tally.infectious, tally.infected
+    peak, peak_time = tally.peak, tally.peak_time
     counts, compartments, recording = run.counts, plan.compartments, tally.recording
     while not recording or tally.logged < CHUNK:
         arrival, change = arrivals[unsigned(one)], changes[unsigned(other)]
@@ -92,18 +84,10 @@ def count_until(plan: Plan, run: Run, stop: float) -> bool:
         if recording:
             source = signed(run.sources[unsigned(one - is_first)]) | (is_first - 1)
             note_change(plan, run, now, what & 0xFFFFFFFF, signed(old), signed(new), source)
-    tally.time, tally.absence, tally.settled, tally.settled_absence = (
-        time,
-        absence,
-        settled,
-        settled_absence,
-    )
-    tally.infectious, tally.infected, tally.peak, tally.peak_time = (
-        infectious,
-        infected,
-        peak,
-        peak_time,
-    )
+    tally.time, tally.absence = time, absence
+    tally.settled, tally.settled_absence = settled, settled_absence
+    tally.infectious, tally.infected = infectious, infected
+    tally.peak, tally.peak_time = peak, peak_time
     tally.arrivals_counted, tally.changes_counted = one, other
     return tally.logged < CHUNK
 

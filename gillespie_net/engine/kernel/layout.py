@@ -28,7 +28,7 @@ MOVE, REDRAW = 254, 255
 
 ONSET = 1 << 31  # added to a case that is to draw its contacts, if it was not infectious before
 
-# A contact's tag is its number on the edge, up to UNCOUNTED, plus IN_CHAIN: see contacts.py.
+# A contact's tag is its number on the edge, up to UNCOUNTED, plus IN_CHAIN: see contacts/edges.py.
 UNCOUNTED, IN_CHAIN = 0x7FFF, 0x8000
 
 
@@ -143,7 +143,7 @@ class Laws(NamedTuple):
     laws: Array  # LAW
     guide: Array  # [table, cell]: the first piece of each cell
     pieces: Array  # PIECE
-    bounds: Array  # by the cell of a length: a hazard that the transmission delay has not reached
+    bounds: Array  # by the cell of a length: a hazard from which the transmission delay is longer
     knots: Array  # KNOT
     scales: Array  # by a time's binary exponent: see `waits.add_exactly`
 
@@ -212,7 +212,7 @@ class Rules(NamedTuple):
     is_temporal: bool
     has_schedules: bool
     differs_by_node: bool  # in progression
-    first_contact_wins: bool  # nothing can void a contact, so only a node's earliest matters
+    first_contact_wins: bool  # nothing can void a contact: see first_passage.py
     queues_contacts: bool  # the opposite
     numbers_contacts: bool  # an edge's later contacts are judged, and may be thinned or tied
     can_cancel: bool  # a case may lose the contacts that it has queued
@@ -288,7 +288,7 @@ DRAFT = _record(onset="f8", drawn_at="f8", number="u4", redrawn="u4")
 ARC_USE = _record(draft="i8", last="f8", contacts="i8", offset="i8", hazard="f8")
 OUTBOX = 256  # contacts that are looked up together
 POSTED = _record(
-    time="f8",
+    time="f8",  # or the cumulative hazard, if `onset` is not negative
     onset="f8",
     leaves="f8",
     arc="u8",
@@ -337,7 +337,7 @@ TALLY = _record(
     logged_before="i8",  # the rows of earlier chunks
     waiting_since="f8",  # negative at the start, so that instants at time 0 count
     posted="i8",
-    earliest_posted="f8",
+    earliest_posted="f8",  # with pools, when the next contact is due
     # For first_passage.py: the lengths of its lists, and how far they have been counted.
     arrivals="i8",
     changes="i8",

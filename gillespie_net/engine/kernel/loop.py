@@ -18,6 +18,7 @@ from .layout import (
     CONTACT,
     EXPIRY,
     INFECTION,
+    NEVER,
     NOBODY,
     ONSET,
     PROGRESSION,
@@ -92,12 +93,12 @@ def _handle_until(plan: Plan, run: Run, queue: Queue, stop: float) -> bool:
         follow_pools(plan, run, max(tally.waiting_since, 0.0))
     while True:
         is_due = tally.waiting or has_event(queue, clear_until(run, stop))
-        if not (
-            is_due
-            or (tally.earliest_posted <= min(stop, 1.7e308) if rules.has_pools else tally.posted)
-        ):
-            return True
-        if not (is_due or rules.has_pools):
+        if not is_due and rules.has_pools:
+            if tally.earliest_posted > stop or tally.earliest_posted == NEVER:
+                return True
+        elif not is_due:
+            if not tally.posted:
+                return True
             deliver(plan, run, queue)
             continue
         if tally.work + tally.logged >= CHUNK or queue.head.held > queue.head.room:

@@ -24,11 +24,9 @@ def advance_to(plan: Plan, tally: Record, now: float) -> None:
 @inline
 def count_change(plan: Plan, run: Run, now: float, old: int, new: int) -> None:
     """Count a node's move from one compartment to another."""
-    tally, before, after = (
-        run.tally,
-        plan.compartments[unsigned(old)],
-        plan.compartments[unsigned(new)],
-    )
+    tally = run.tally
+    before = plan.compartments[unsigned(old)]
+    after = plan.compartments[unsigned(new)]
     advance_to(plan, tally, now)
     if before.infected | after.infected:  # this may be the last change among the infected
         tally.settled, tally.settled_absence = tally.time, tally.absence

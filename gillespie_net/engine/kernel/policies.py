@@ -98,10 +98,8 @@ def _act(
     if policy.case:
         _send(plan, run, queue, now, case, index, case)
     if policy.traces:
-        key, first = (
-            stream(run.tally, case, occasion, TRACING + PER_INDEX * index),
-            graph.offsets[case],
-        )
+        key = stream(run.tally, case, occasion, TRACING + PER_INDEX * index)
+        first = graph.offsets[case]
         for arc in range(first, graph.offsets[case + 1]):
             chance = plan.traced[index, graph.layers[arc] if len(graph.layers) else 0]
             if (

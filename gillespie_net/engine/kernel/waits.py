@@ -150,10 +150,8 @@ def hazard_bound(plan: Plan, law: Record, start: float, time: float) -> float:
 def _look_up(laws: Laws, law: Record, hazard: float) -> float:
     hazard = min(max(hazard, LEAST_HAZARD), _TOP_HAZARD)
     cell = unsigned((bits_of(hazard) >> CELL_SHIFT) - FIRST_CELL)
-    low, high = (
-        laws.guide[unsigned(law.table), cell],
-        laws.guide[unsigned(law.table), cell + unsigned(1)],
-    )
+    low = laws.guide[unsigned(law.table), cell]
+    high = laws.guide[unsigned(law.table), cell + unsigned(1)]
     while high - low > 1:
         middle = (low + high) >> 1
         if laws.pieces[unsigned(middle)].start <= hazard:

@@ -149,11 +149,9 @@ def _fill_entries(
             if endless[edge] == endless[edge + 1]:
                 for spell in range(track.offsets[edge], track.offsets[edge + 1]):
                     entry = entries[last]
-                    entry.through, entry.spell, entry.offset = (
-                        track.start[spell],
-                        spell,
-                        arc - offsets[node],
-                    )
+                    entry.through = track.start[spell]
+                    entry.spell = spell
+                    entry.offset = arc - offsets[node]
                     last += 1
         own, total = entries[first:last].copy(), 0.0
         cell, cells = 0, (last >> 1) - (first >> 1) + 1

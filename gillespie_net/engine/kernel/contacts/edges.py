@@ -110,11 +110,9 @@ def _follow_burst(
 
     It gives what `_start_chains` would, but looks only at the edges whose first point is in time.
     """
-    first, last, leaves = (
-        plan.graph.offsets[case],
-        plan.graph.offsets[case + 1],
-        run.nodes[case].leaves,
-    )
+    first = plan.graph.offsets[case]
+    last = plan.graph.offsets[case + 1]
+    leaves = run.nodes[case].leaves
     law, key = plan.laws.laws[plan.routes[route].law], contact_stream(plan, run, case, EDGE, route)
     run.tally.work += (last - first) >> 2
     found = 0
@@ -132,10 +130,10 @@ def _follow_burst(
             continue
         time = after_hazard(plan, law, now, hazard)
         since = _useful_after(plan, run, now, route, first, offset)
+        if since >= leaves:
+            continue
         if time <= since:
-            time = (
-                _next_in_chain(plan, run, case, route, offset, since) if since < leaves else NEVER
-            )
+            time = _next_in_chain(plan, run, case, route, offset, since)
         if time <= leaves and time < NEVER:
             post_new(plan, run, queue, time, case, route, offset, IN_CHAIN)
 
@@ -194,7 +192,7 @@ def _next_in_chain(plan: Plan, run: Run, case: int, route: int, offset: int, aft
         return NEVER
     if rules.per_node:
         # All edges into a node share one chain, of the steps in which its coin is low enough for
-        # the fastest edge. `_gets_through` says for which edges it is.
+        # the fastest edge. `judging.py` says for which edges it is.
         key = draw(stream(run.tally, plan.graph.targets[arc], 0, STEP), bits_of(rules.top_hazard))
         time = first_point(
             plan, plan.laws.laws[0], key, 0.0, 0.0, rules.top_hazard, max(after, 0.0)
@@ -220,11 +218,8 @@ def dead_until(plan: Plan, run: Run, law: Record, arc: int, onset: float, after:
             plan, run, arc, plan.laws.laws[0], Bits(0), onset, 1e30, after, NEVER
         )
         after = step - 1 if step > 1 else after
-    return (
-        NEVER
-        if rules.per_node and after > onset and after >= last_moment(plan, law, onset)
-        else after
-    )
+    is_over = rules.per_node and after > onset and after >= last_moment(plan, law, onset)
+    return NEVER if is_over else after
 
 
 @inline
@@ -252,9 +247,8 @@ def _gets_through(plan: Plan, run: Run, contact: Event, layer: int, passes: floa
 
 @inline
 def rate_of(plan: Plan, route: int, arc: int) -> float:
-    return plan.routes[route].rate * (
-        plan.graph.rates[route, arc] if plan.graph.rates.size else 1.0
-    )
+    graph = plan.graph
+    return plan.routes[route].rate * (graph.rates[route, arc] if graph.rates.size else 1.0)
 
 
 @inline

@@ -25,10 +25,8 @@ def change_pools(plan: Plan, run: Run, node: int, old: int, new: int) -> None:
     _remove(plan, run, node, old)
     if plan.compartments[unsigned(new)].is_open | plan.compartments[unsigned(new)].infectious:
         size = run.pool_sizes[unsigned(new)]
-        run.pools[unsigned(new * len(run.nodes) + size)], run.nodes[unsigned(node)].exposed = (
-            node,
-            size,
-        )
+        run.pools[unsigned(new * len(run.nodes) + size)] = node
+        run.nodes[unsigned(node)].exposed = size
         run.pool_sizes[unsigned(new)] = size + 1
     run.tally.pools_changed = True
 

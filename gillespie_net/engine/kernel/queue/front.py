@@ -58,10 +58,8 @@ def sort_into_front(front: Front, n: int) -> None:
     slots, unsorted, cells = front.slots, front.unsorted, front.cells
     low = high = bits_of(unsorted[0].time)
     for place in range(n):
-        low, high = (
-            min(low, bits_of(unsorted[place].time)),
-            max(high, bits_of(unsorted[place].time)),
-        )
+        low = min(low, bits_of(unsorted[place].time))
+        high = max(high, bits_of(unsorted[place].time))
     shift = max(highest_bit((high - low) | 1) - highest_bit(n), 0)
     used = ((high - low) >> shift) + 1
     for cell in range(used + 1):
