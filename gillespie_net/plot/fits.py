@@ -43,7 +43,7 @@ def fit(
 
     ax = style.axes(ax)
     for number, (name, colour) in enumerate(zip(names, colours.values(), strict=True)):
-        band, look = bands[name], {"color": colour, "linestyle": "none", "markersize": 4.5}
+        band, look = bands[name], style.look(number) | {"color": colour, "linestyle": "none"}
         (line,) = ax.plot(band.index, band[0.5], color=colour)
         for low, high in ((0.05, 0.95), (0.25, 0.75)):
             ax.fill_between(
@@ -51,7 +51,7 @@ def fit(
             )
         if name in found.data:
             seen = found.data[name].dropna()
-            (line,) = ax.plot(seen, marker=style.marker(number), markeredgecolor="black", **look)
+            (line,) = ax.plot(seen, markeredgecolor="black", **look)
         line.set_label(style.text(name))
     if bands.index[-1] > (last := found.data.index[-1]):
         ax.axvline(last, color=style.GREY, linestyle=":", label="end of the data")
@@ -87,9 +87,12 @@ def posterior(
     values = [draws[checks.one_of("parameter", name, list(draws))] for name in (x, y) if name]
 
     ax = style.axes(ax)
-    look = {"color": style.colour(style.series_drawn(ax)), "label": label and style.text(label)}
+    look: style.Look = {
+        "color": style.colour(style.series_drawn(ax)),
+        "label": label and style.text(label),
+    }
     if y:
-        ax.scatter(*values, s=6, alpha=0.25, linewidths=0, **look)
+        ax.scatter(values[0], values[1], s=6, alpha=0.25, linewidths=0, **look)
     else:
         one = values[0]
         is_count = one.dtype.kind == "i" and np.ptp(one) < 60

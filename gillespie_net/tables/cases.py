@@ -39,6 +39,7 @@ _COUNT_WORDS = {"cases", "count", "counts", "n", "incidence", "deaths", "freq", 
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt|all)\b")
 _LABEL = re.compile(r"(?i)^(week|wk|w|day|d|month)\.?\s*(?=\d+$)")
 _ZONE = re.compile(r"(\d:\d\d(\.\d+)?)\s*(Z|UTC|[+-]\d\d:?\d\d)$")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _SPREADSHEET_1970 = 25_569  # the number that a spreadsheet has for that year's first day
 _ANY = (lambda value: True, "")
 
@@ -63,7 +64,7 @@ class CaseOptions(TableOptions):
 class _Cells(NamedTuple):
     columns: dict[str, np.ndarray]
     place: Callable[[int], str]
-    index: str | None = None  # the column that is the index of a DataFrame, if it was set
+    times: str | None = None  # the column that is the index of a DataFrame, if that was set
 
 
 def read_cases(
@@ -92,7 +93,10 @@ def read_cases(
             `comment`, `header` and `part` are as in `read_contacts`.
     """
     named = {"start": start, "unit": unit, "time": time, "onset": onset}
-    return counts_in(source, named | options, None)[0]
+    table = counts_in(source, named | options, None)[0]
+    if table.empty:
+        raise InputError("There is no column of counts. If each row is one case, give onset=.")
+    return table
 
 
 def counts_in(
@@ -146,7 +150,9 @@ def _counts(
     numeric = [name for name in others if _are_numbers(columns[name]) and name != "index"]
     numeric = [name for name in numeric if not _numbers_the_rows(name, columns[name])]
     names = [name for name in columns if name != time and is_wanted(name)] if is_wanted else numeric
-    counts = {name: _numbers(name, columns[name], place, options) for name in names}
+    counts = {
+        name: _numbers(name, _ungrouped(columns[name], options), place, options) for name in names
+    }
     times = _times(time, columns[time], place, options)
     table = pd.DataFrame(counts, pd.Index(times, name="time"))
     for name, values in counts.items():
@@ -187,7 +193,7 @@ def _are_dates(name: str, column: np.ndarray) -> bool:
     present = column[~_is_gap(column)]
     if column.dtype != object:
         return _is_time(name) and are_compact_dates(column)
-    return len(present) > 0 and np.mean([are_times([cell]) for cell in present[:50]]) >= 0.5
+    return 2 * sum(are_times([cell]) for cell in present[:50]) >= max(len(present[:50]), 1)
 
 
 def _numbers_the_rows(name: str, column: np.ndarray) -> bool:
@@ -229,8 +235,8 @@ def _found(option: str, wanted: Column, cells: _Cells) -> str:
 
 
 def _time_column(cells: _Cells, options: CaseOptions, is_wanted: Any) -> str:
-    if options.time is not None or cells.index:
-        return _found("time", options.time or str(cells.index), cells)
+    if options.time is not None or cells.times:
+        return _found("time", options.time or str(cells.times), cells)
     columns = {k: x for k, x in cells.columns.items() if not (is_wanted and is_wanted(k))}
     dates = [name for name, column in columns.items() if _are_dates(name, column)]
     named = [name for name in columns if _is_time(name) and name not in dates]
@@ -257,13 +263,17 @@ def _onset_columns(cells: _Cells, options: CaseOptions, is_wanted: Any) -> dict[
         return {name: name for name in wanted if name in dates}
     if any(not _COUNT_WORDS.isdisjoint(words(name)) for name in cells.columns):
         return {}
-    found = [name for name in dates if not _ONSET_WORDS.isdisjoint(words(name))]
+    timed = [name for name in cells.columns if name in dates or _is_time(name)]
+    found = [name for name in timed if not _ONSET_WORDS.isdisjoint(words(name))]
     if len(found) > 1:
         choices = " or ".join(f"onset={name!r}" for name in found)
         raise InputError(f"This line list has several dates for each case. Give {choices}.")
-    is_alone = len(cells.columns.keys() - {"index"}) == 1
-    found = dates if is_alone else found
-    return {ONSETS: found[0]} if found else {}
+    if len(others := [name for name in cells.columns if name != "index"]) == 1:
+        return {ONSETS: others[0]} if others[0] in dates + found else {}
+    # Counts by the date of onset have one row for each date, and no names of cases.
+    has_ids = any(not {"id", "name", "case", "patient"}.isdisjoint(words(x)) for x in others)
+    repeats = found and len(set(cells.columns[found[0]])) < len(cells.columns[found[0]])
+    return {ONSETS: found[0]} if found and (has_ids or repeats) else {}
 
 
 def _incidence(cells: _Cells, onsets: dict[str, str], options: CaseOptions) -> pd.DataFrame:
@@ -289,6 +299,15 @@ def _incidence(cells: _Cells, onsets: dict[str, str], options: CaseOptions) -> p
         for label, found in steps.items()
     }
     return pd.DataFrame(counts, pd.Index(every * np.arange(last + 1), name="time"), dtype=float)
+
+
+def _ungrouped(column: np.ndarray, options: CaseOptions) -> np.ndarray:
+    """Counts are whole, so 1,200 and 1.200 among plain integers are both 1200."""
+    marked = [str(cell) for cell in column[~_is_gap(column)] if not str(cell).isdecimal()]
+    has_plain = len(marked) < (~_is_gap(column)).sum()
+    if options.decimal or not (marked and has_plain and all(map(_GROUPED.fullmatch, marked))):
+        return column
+    return objects([re.sub("[.,]", "", x) if _GROUPED.fullmatch(x) else x for x in column])
 
 
 def _numbers(

@@ -173,7 +173,7 @@ def _of_data(flags: Flags) -> dict[str, Any]:
 
 def _ahead(found: Any, until: float) -> list[float]:
     """The times after the data, as far apart as the last two rows."""
-    *_, before, last = 0.0, *found.data.index
+    before, last = [0.0, *found.data.index][-2:]
     steps = (until - last) / (last - before) + 1e-9
     if not 1 <= steps <= 10_000:
         warnings.warn(

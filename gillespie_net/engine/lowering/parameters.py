@@ -131,8 +131,8 @@ class _Patcher:
             for name in ("case_probability", "ring", "leak"):
                 self._chance(("policies", index, name), getattr(policy, name))
             for column, layer in enumerate(layers):
-                by_layer = isinstance(policy.contacts, Mapping)
-                chance = policy.contacts.get(layer) if by_layer else policy.contacts  # type: ignore[union-attr]
+                given: Any = policy.contacts
+                chance = given.get(layer) if isinstance(given, Mapping) else given
                 self._chance(("traced", index, column), chance)
             if policy.when == "onset":
                 self._start("policies", index, policy)
@@ -181,7 +181,7 @@ class _Patcher:
                 return
             for new, share in step.branches.items():
                 rates[new] = rates[new] + rate * share
-        total, below = sum(rates.values()), 0.0
+        total, below = np.asarray(sum(rates.values())), 0.0
         self.patches["laws", row["law"], "scale"] = 1 / self._in_steps(total) / self._unit
         for branch, rate in enumerate(
             rates.values() if len(rates) > 1 else (), row["first_branch"]

@@ -23,6 +23,7 @@ from .summaries import Rows
 _SHARES = (0.04, 0.08, 0.12, 0.18, 0.28, 0.5, 1.0)  # of the runs, by the end of each round
 _SMALLEST_ROUND = 600
 _KEPT, _LEAST_KEPT = 0.06, 100  # the runs that are near enough
+_LOCAL, _RUNS_PER_FEATURE = 0.35, 100  # the runs that sharpen the summaries, if they are enough
 _PULL_OF_COUNTS = 0.3  # how much the counts themselves weigh, beside the summaries
 
 
@@ -114,13 +115,19 @@ def by_summaries(
     gaps = ((places(pool.counts, series) - places(data[None], series)) ** 2).sum(axis=1)
     features, wanted = (summaries.features(x, series) for x in (pool.counts, data[None]))
     offsets = summaries.offsets(features, wanted, pool.scores, steps, rng)
-    offsets /= (
-        offsets[nearest(gaps, len(gaps) // 2)].std(axis=0) + 1e-3 * offsets.std(axis=0) + 1e-9
-    )
-    apart = (offsets**2).mean(axis=1) + _PULL_OF_COUNTS * gaps / (np.median(gaps) + 1e-9)
-    rows = nearest(apart, max(int(_KEPT * len(apart)), _LEAST_KEPT))
-    shares = _shares(weights[rows] * (1 - apart[rows] / (1.001 * apart[rows].max() + 1e-9)))
-    return Posterior(rows, _adjusted(pool.scores[rows], shares, offsets[rows]), shares, gaps[rows])
+    rows = nearest(apart := _apart(offsets, gaps), int(_LOCAL * len(gaps)))
+    if len(rows) > _RUNS_PER_FEATURE * features.shape[1]:
+        closeness = 1 - apart[rows] / (1.2 * apart[rows].max() + 1e-9)
+        offsets = summaries.sharpened(
+            offsets[rows], features[rows] - wanted, pool.scores[rows], closeness
+        )
+    else:
+        rows = np.arange(len(gaps))
+    apart = _apart(offsets, gaps[rows])
+    kept = nearest(apart, max(int(_KEPT * len(gaps)), _LEAST_KEPT))
+    rows, closeness = rows[kept], 1 - apart[kept] / (1.001 * apart[kept].max() + 1e-9)
+    shares = _shares(weights[rows] * closeness)
+    return Posterior(rows, _adjusted(pool.scores[rows], shares, offsets[kept]), shares, gaps[rows])
 
 
 def by_distance(pool: Pool, weights: Floats, data: Floats, series: Rows) -> Posterior:
@@ -141,6 +148,14 @@ def resampled(weights: Floats, size: int, rng: np.random.Generator) -> Rows:
     ends = np.cumsum(weights)
     return rng.permutation(
         np.searchsorted(ends, (np.arange(size) + rng.random()) / size * ends[-1])
+    )
+
+
+def _apart(offsets: Floats, gaps: Floats) -> Floats:
+    """How far each run is from the data: mostly by its summaries, and a little by its counts."""
+    spread = offsets[nearest(gaps, len(gaps) // 2)].std(axis=0) + 1e-3 * offsets.std(axis=0) + 1e-9
+    return ((offsets / spread) ** 2).mean(axis=1) + _PULL_OF_COUNTS * gaps / (
+        np.median(gaps) + 1e-9
     )
 
 

@@ -6,6 +6,7 @@ Wong 2017), and it estimates the posterior's spread too.
 """
 
 import itertools
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +65,21 @@ def offsets(
     return found
 
 
+def sharpened(found: Floats, x: Floats, scores: Floats, weights: Floats) -> Floats:
+    """The offsets of runs near the data, with their means mended by a local linear regression.
+
+    A network shares its effort among all runs, so it errs a little in one direction near the data.
+    `x` is the features less those of the data.
+    """
+    size, (one, other) = scores.shape[1], np.triu_indices(scores.shape[1])
+    x = np.column_stack([x, found, found[:, one] * found[:, other]])
+    x /= np.maximum(x.std(axis=0), 1e-6)
+    rooted = (x - np.average(x, axis=0, weights=weights)) * np.sqrt(weights)[:, None]
+    gram = rooted.T @ rooted + 5 * np.eye(x.shape[1])
+    pull = rooted.T @ (scores * np.sqrt(weights)[:, None])
+    return np.column_stack([x @ np.linalg.solve(gram, pull), found[:, size:]])
+
+
 class _Network:
     """Two hidden layers. It gives the mean and the log deviation of each target."""
 
@@ -102,6 +118,6 @@ class _Network:
             move = mean / np.sqrt(square / (1 - 0.99**step)) + _DECAY * self._numbers
             self._numbers -= _PACE * min(step / 50, 1 - step / steps) * move
 
-    def _as_layers(self, numbers: Floats) -> list[Floats]:
+    def _as_layers(self, numbers: NDArray[np.float32]) -> list[Any]:
         parts = np.split(numbers, np.cumsum([a * b for a, b in self._shapes]))
         return [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=False)]

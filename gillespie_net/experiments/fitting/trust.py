@@ -115,7 +115,7 @@ def disagreement(found: Posterior) -> Floats:
 def effort_notes(names: list[str], found: Posterior, before: Posterior | None) -> list[str]:
     """On what more runs would change. `before` is the posterior of the round before."""
     errors = disagreement(found)
-    narrowing = found.spread < 0.7 * before.spread if before else np.zeros(len(names), bool)
+    narrowing = found.spread < 0.6 * before.spread if before else np.zeros(len(names), bool)
     if found.effective_size < _FEW_DRAWS:
         reason = f"It rests on only {found.effective_size:.0f} effective draws"
     elif errors.max() > 0.3:
