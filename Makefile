@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-lowest lint docs notebooks benchmarks reference campaign clean
+.PHONY: run test test-lowest lint docs notebooks benchmarks reference campaign calibration clean
 
 run: $(VENV)/has-package
 	$(BIN)/gillespie-net run --generate barabasi_albert:n=10000,m=3 --beta 0.3 --gamma 1 \
@@ -37,6 +37,9 @@ reference: $(VENV)/has-test
 
 campaign: $(VENV)/has-test
 	$(BIN)/python -m tests.exactness.campaign
+
+calibration: $(VENV)/has-test
+	$(BIN)/python -m tests.fitting.calibration
 
 clean:
 	rm -rf $(VENV) site outbreak.png

@@ -4,13 +4,16 @@ import argparse
 import re
 from pathlib import Path
 
-from . import reading, resources, scaling, shapes, tables, theory, workloads
+from . import fitting, reading, resources, scaling, shapes, tables, theory, workloads
 
 _DOCS = Path(__file__).parent.parent / "docs"
 _PARTS = {
     **{f"W{k}": getattr(workloads, f"w{k}") for k in range(1, 10)},
     "W10": resources.long_list,
-    **{f"W{k}": getattr(workloads, f"w{k}") for k in (11, 13, 14, 15)},
+    "W11": workloads.w11,
+    "W12": fitting.w12,
+    **{f"W{k}": getattr(workloads, f"w{k}") for k in (13, 14, 15)},
+    "fit": fitting.eyam,
     "memory": resources.memory,
     "ensembles": resources.ensembles,
     "influence": tables.influence,

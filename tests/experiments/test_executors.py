@@ -9,6 +9,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import gillespie_net as gn
@@ -67,10 +68,12 @@ def how(request):
 
 
 def test_all_experiments_give_the_same_tables(large, flu, how):
+    simulate = gn.BatchSimulator(flu, pd.DataFrame({"new I": [1, 2]}, [1, 2]), ["beta"])
     for experiment in (
         lambda **how: gn.ensemble(large, runs=60, rng=1, times=[1, 2], **how).bands(),
         lambda **how: gn.ensemble(large, runs=60, rng=1, **how).table,
         lambda **how: gn.sweep(large, beta=[0.2, 0.4], n=[2000, 3000], runs=9, rng=1, **how).table,
+        lambda **how: pd.DataFrame(simulate([[0.5], [0], [0.9]] * 9, rng=1, **how)),
         lambda **how: gn.compare(flu, dt=[2, 1], mappings="linear", runs=20, rng=1, **how).table,
         lambda **how: (
             gn.estimate_threshold(flu, values=[0.1, 0.2, 0.4], runs=200, rng=1, **how).table
