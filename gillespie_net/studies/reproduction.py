@@ -84,14 +84,15 @@ def reproduce(
         output: The folder for `NAME.html` and `NAME-TABLE.csv`. It is created if need be.
         quick: Use fewer runs and smaller networks, to finish within a minute.
         data: For `"milos"`, the folder with his networks, or the one above a folder `networks`.
-            Without it, a generated network stands in.
+            Without it, a generated network stands in. For `"lecture"`, the folder with
+            `bombay_plague.csv`, or the one above a folder `cases`; else the notes' curve stands in.
         rng: A seed or a numpy Generator. None draws a new seed.
         workers: The number of threads; by default, one per core. It changes no result.
         progress: Whether to show each chapter and a bar. By default they show in a terminal.
     """
     name, quick = checks.one_of("study", name, NAMES), checks.flag("quick", quick)
-    if data is not None and name != "milos":
-        raise InputError(f"data={data!r} has no use: only the study 'milos' reads networks.")
+    if data is not None and name not in ("milos", "lecture"):
+        raise InputError(f"data={data!r} has no use: only the study 'milos' or 'lecture' has any.")
     if workers is not None:
         checks.count("workers", workers, least=1)
     if progress is not None:

@@ -120,6 +120,8 @@ def test_lecture(tmp_path):
     assert verdicts(tables, "β = 5 a day") == ("no", "no")
     assert values.ours["R_0 for β = 5 a day and 7 days"] == pytest.approx(35)
     assert values.published["SEIR: R_0"] == pytest.approx(1 / values.ours["SEIR: R_0"])
+    fit = tables["bombay_fit"].set_index("name").loc["R0"]
+    assert 1 < fit.fit_low < fit.curve < fit.fit_high
     waves = values.loc["SEIR: years between waves"]
     assert (waves.published * 365, waves.ours * 365) == pytest.approx((1065.06, 1066.426), rel=1e-5)
     for quantity in ("SEIR: endemic share I*", "SEIR: years between waves", "SEIR: R_0"):
@@ -127,7 +129,7 @@ def test_lecture(tmp_path):
 
 
 def test_the_epidemic_behind_the_bombay_curve_has_that_curve():
-    from gillespie_net.studies.lecture.sir import behind
+    from gillespie_net.studies.lecture.bombay import behind
 
     curve = gn.theory.SmallOutbreak(height=890, pace=0.2, phase=3.4)
     again = gn.theory.well_mixed(behind(curve)).small_outbreak()

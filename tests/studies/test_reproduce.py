@@ -83,6 +83,7 @@ def test_an_experiment_that_was_cut_short_stops_the_study():
         ({"output": None}, "output="),
         ({"output": "file"}, "it is a file"),
         ({"output": "file/below"}, "cannot be written to"),
+        ({"name": "lecture", "data": "."}, "has no bombay_plague.csv"),
         ({"name": "milos", "data": "nowhere"}, "is not a folder"),
         ({"name": "milos", "data": "."}, "none of Miloš's networks.*netdata"),
     ],

@@ -16,7 +16,7 @@ _WIDTH = 96
     "reproduce",
     click.Argument(["study"], type=click.Choice(_STUDIES, case_sensitive=False)),
     option("Study", "--quick", None, "A small version, which takes under a minute."),
-    option("Study", "--data", "DIR", "The folder with the networks that Miloš used."),
+    option("Study", "--data", "DIR", "The folder with Miloš's networks, or Bombay's deaths."),
     options.SEED,
     options.WORKERS,
     options.PROGRESS,

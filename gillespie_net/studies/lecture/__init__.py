@@ -1,7 +1,9 @@
 """Lecture notes on networks and on the well-mixed SIR and SEIR models."""
 
+from pathlib import Path
+
 from .._report import Report, Runner
-from . import networks, seir, sir
+from . import bombay, networks, seir, sir
 
 DIFFERENCES = (
     "The notes pair β = 5 a day and 7 days of illness with R_0 ≈ 10. Those two numbers give 35.",
@@ -15,7 +17,8 @@ DIFFERENCES = (
 )
 
 
-def write(report: Report, runner: Runner) -> None:
+def write(report: Report, runner: Runner, data: Path | None = None) -> None:
+    deaths = None if data is None else bombay.counts_in(data)
     report.begin(
         "Networks and the well-mixed models",
         credit="After a transcript of lecture notes: an English summary on networks, and the "
@@ -32,4 +35,5 @@ def write(report: Report, runner: Runner) -> None:
     report.original = "By the notes' method"
     networks.write(report, runner)
     sir.write(report, runner)
+    bombay.write(report, runner, deaths)
     seir.write(report, runner)

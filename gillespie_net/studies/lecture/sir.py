@@ -1,21 +1,19 @@
-"""Section 2.1: the SIR model, its final size, and the curve of a small outbreak."""
+"""Section 2.1: the SIR model and its final size."""
 
 import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import gillespie_net as gn
 
-from .._report import Check, Report, Runner, below, drawing, every, mean, within
-from ..published import LECTURE_BOMBAY, LECTURE_SIR
+from .._report import Report, Runner, below, drawing, every, mean, within
+from ..published import LECTURE_SIR
 
 
 def write(report: Report, runner: Runner) -> None:
     course(report, runner)
     final_size(report, runner)
-    bombay(report, runner)
 
 
 def course(report: Report, runner: Runner) -> None:
@@ -108,62 +106,3 @@ def final_size(report: Report, runner: Runner) -> None:
         "section 2.1",
         lambda clock: below(size(clock, 4), 1, "It reaches {0}."),
     )
-
-
-def behind(curve: gn.theory.SmallOutbreak) -> gn.Scenario:
-    """The SIR epidemic from one first case that has `curve` as its approximation."""
-    gamma = float(curve.rate(0))
-    alpha = 2 * curve.pace / gamma
-    r0 = 1 + alpha * math.tanh(curve.phase)
-    n = round(2 * curve.height * r0**2 / (gamma * alpha**2))
-    return gn.Scenario(gn.networks.well_mixed(n), gn.SIR(beta=r0 * gamma, gamma=gamma))
-
-
-def bombay(report: Report, runner: Runner) -> None:
-    curve = gn.theory.SmallOutbreak(**LECTURE_BOMBAY)
-    scenario, weeks = behind(curve), np.arange(121)
-    solved = gn.theory.well_mixed(scenario)
-    runs = runner.ensemble(scenario, runs=runner.size(2000, quick=200), major=0.05)
-    major = runs.table[runs.is_major]
-    n = solved.counts([0]).to_numpy().sum().round()
-    report.chapter(
-        "A small outbreak: the Bombay plague",
-        "While R_0 times the share removed stays small, the removals follow a sech² curve. The "
-        "notes' example is 890 sech²(0.2t − 3.4), the classic fit to the weekly deaths from plague "
-        f"in Bombay. It approximates an SIR epidemic from one case among {n:,.0f} people with R_0 "
-        f"= {solved.r0:.2f}. So close to 1, chance matters: of {len(runs):,} simulated outbreaks "
-        f"{len(major)} took off, and we compare those. Each is shifted to the curve's peak. "
-        "Chance also lifts a run's worst week above the smooth curve.",
-    )
-    middle = curve.phase / curve.pace
-    removed = [runs.replay(run).counts(weeks)["R"].to_numpy() for run in major.index]
-    with report.figure("Removals per week, and their running total.") as panel:
-        weekly, total = panel("Per week", "Week", "People"), panel("In all", "Week", "People")
-        for number, heads in enumerate(removed[:12]):
-            shift = middle - np.interp(heads[-1] / 2, heads, weeks)
-            look: dict[str, Any] = {"color": gn.plot.COLOURS[5], "linewidth": 0.8}
-            label = None if number else "single runs"
-            weekly.plot(weeks[1:] - 0.5 + shift, np.diff(heads), label=label, **look)
-            total.plot(weeks + shift, heads, label=label, **look)
-        times = np.linspace(0, 40, 161)
-        exact = solved.counts(times)
-        weekly.plot(times, exact["I"] * curve.rate(0), color=gn.plot.COLOURS[1], label="equations")
-        total.plot(times, exact["R"], color=gn.plot.COLOURS[1], label="equations")
-        drawing.guide(weekly, times, curve.rate(times), "sech²")
-        drawing.guide(total, times, curve.removed(times), "tanh")
-        for ax in (weekly, total):
-            ax.set_xlim(0, 40)
-
-    by_curve = float(curve.removed(np.inf))
-    highest = {"steps": pd.Series(solved.counts(weeks)["R"]).diff().max()}
-    highest["continuous"] = mean([np.diff(heads).max() for heads in removed])
-    totals = {"steps": solved.final_size * n, "continuous": mean(major["final_size"] * n)}
-    report.value("Bombay: most removals in a week", "section 2.1", curve.height, highest.get)
-    report.value("Bombay: removals in all", "section 2.1, the curve summed", by_curve, totals.get)
-
-    def fits(clock: str) -> Check:
-        text = "{0} are removed, against {1} under the curve."
-        return within(totals[clock], by_curve, 0.1 * by_curve, text, share=False)
-
-    claim = "The sech² curve gives the size of a small epidemic, to 10%."
-    report.finding(claim, "section 2.1", fits)
