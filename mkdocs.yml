@@ -71,12 +71,14 @@ nav:
           - course/07-immunisation.md
           - course/08-quarantine.md
           - course/09-order-of-contacts.md
+          - course/10-fitting.md
   - How-to:
       - Build a network: how-to/networks.md
       - Use contact data: how-to/contact-data.md
       - Repeat and sweep: how-to/sweeps.md
       - Report incidence and risk: how-to/tables.md
       - Co-infection and steering: how-to/steering.md
+      - Fit case counts: how-to/fit.md
       - Test a time step: how-to/time-step.md
       - Check a threshold: how-to/threshold.md
       - Find which theory holds: how-to/validate.md
