@@ -135,7 +135,7 @@ def _chances(name: str, values: Any) -> NDArray[np.float64]:
     listed = (
         in_order(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     )
-    return np.array([chance(name, value) for value in listed or [values]])
+    return np.array([chance(name, value) for value in list(listed) or [values]])
 
 
 def _mean_and_se(name: str, runs: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
