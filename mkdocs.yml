@@ -58,6 +58,7 @@ plugins:
 
 nav:
   - Home: index.md
+  - Choose: choose.md
   - Tutorial:
       - tutorial/first-study.md
       - The course:
