@@ -4,13 +4,11 @@ The text quotes the outputs, so read the two side by side afterwards.
 """
 
 import base64
-import io
 import sys
 
 import nbformat
-import numpy as np
-from PIL import Image
-from scipy.spatial import KDTree
+
+from tests.docs.images import with_fewer_colours
 
 from .execution import NOTEBOOKS, execute
 
@@ -34,26 +32,13 @@ def _tidy(outputs):
     for output in outputs:
         data = output.get("data", {})
         if "image/png" in data:
-            data["image/png"] = _with_fewer_colours(data["image/png"])
+            smaller = with_fewer_colours(base64.b64decode(data["image/png"]))
+            data["image/png"] = base64.b64encode(smaller).decode()
         if output.get("name") == "stderr":
             print(output.text, file=sys.stderr)
         elif "application/vnd.jupyter.widget-view+json" not in data:
             kept.append(output)
     return kept
-
-
-def _with_fewer_colours(png):
-    image, smaller = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB"), io.BytesIO()
-    # The commonest colours stay exact, so white stays white. The others cover the soft edges.
-    common = sorted(image.getcolors(image.width * image.height), reverse=True)[:32]
-    rest = image.quantize(96, Image.Quantize.FASTOCTREE).getpalette()[: 3 * 96]
-    palette = np.array([colour for _, colour in common] + np.reshape(rest, (-1, 3)).tolist())
-    colours, pixels = np.unique(np.reshape(image, (-1, 3)), axis=0, return_inverse=True)
-    nearest = KDTree(palette).query(colours)[1].astype(np.uint8)
-    image = Image.fromarray(nearest[pixels].reshape(image.height, image.width))
-    image.putpalette(palette.ravel().tolist())
-    image.save(smaller, "PNG", optimize=True)
-    return base64.b64encode(smaller.getvalue()).decode()
 
 
 if __name__ == "__main__":
