@@ -38,6 +38,7 @@ _TIME_ROLES = {
     "start": {"start", "onset", "begin", "started", "from"},
     "end": {"end", "terminus", "stop", "finish", "ended", "until", "to"},
 }
+WEIGHT_NAMES = ("weight", "weights", "value", "count", "strength", "w")
 ROW_WORDS = frozenset({"", "row", "index", "no", "nr", "id", "x", "unnamed", "edge", "number"})
 _END_PAIRS = [(pair.split("/")[0], pair.split("/")[1]) for pair in _PAIRS.split()]
 _NUMBERED = [("1", "2"), ("a", "b"), ("i", "j"), ("0", "1"), ("x", "y"), ("one", "two")]
@@ -150,6 +151,8 @@ def time_columns(columns: Mapping[str, np.ndarray]) -> TimeColumns:
         role = time_role(name)
         if role is None and are_times(cells):
             role = {"from": "start", "to": "end"}.get(name.casefold(), "time")
+            if re.match(r"\d+ days?", str(cells[0])) and (roles["start"] or roles["time"]):
+                role = "duration"  # as pandas writes one
         roles.setdefault(role, []).append(name)
 
     def is_clock(name: str) -> bool:

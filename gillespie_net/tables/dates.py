@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import zoneinfo
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -94,7 +94,15 @@ def read_times(
             day, seconds[k], ahead[k] = _parts(text)
             days.setdefault(day, []).append(k)
     if day_first is None:
-        day_first = _day_comes_first(days, refuse)
+        day_first = day_comes_first(days)
+    if day_first is None:
+        for unclear in _two_way_dates(days):
+            raise refuse(
+                days[unclear[0]][0],
+                "could have the day or the month first, and no other date settles it. "
+                "Give day_first=True or day_first=False.",
+            )
+        day_first = True
     dated = any(day and "day" not in day.split()[-1] for day in days)
     for day, members in days.items():
         try:
@@ -107,7 +115,9 @@ def read_times(
             raise refuse(members[0], problem) from None
     local = np.isnan(ahead) & ~np.isnan(seconds)
     zoned = not np.isnan(ahead).all()
-    if timezone is not None and dated:
+    if timezone is not None and days:
+        if not dated:
+            raise InputError("timezone= is for dates, and the times have none. Leave it out.")
         early, late = _offsets(seconds, local, timezone)
         for k in np.flatnonzero(early < late)[:1]:
             raise refuse(k, f"does not exist in {timezone}, whose clocks were put forward then.")
@@ -126,6 +136,7 @@ def length_of(name: str, value: Any) -> Fraction:
     length = pd.NaT
     if isinstance(value, str) and re.search("[a-zA-Z:]", value) and not NUMBER.fullmatch(value):
         text = re.sub(r"(?<![a-zA-Z])[dw]$", lambda unit: unit[0].upper(), value.strip())
+        text = re.sub(r"^[\d. ]*[HS]$", lambda unit: unit[0].lower(), text)
         text = re.sub(r"(?i)weeks?$", "W", text if re.search(r"\d", text) else f"1{text}")
         try:
             length = pd.Timedelta(text)
@@ -158,18 +169,17 @@ def _parts(text: str) -> tuple[str, float, float]:
     return day, 3600 * hour + 60 * int(minutes) + second, ahead
 
 
-def _day_comes_first(days: dict[str, list[int]], refuse: Callable[[int, str], Exception]) -> bool:
-    found = [m for m in map(_NUMERIC.fullmatch, days) if m and len(m[1]) < 3 and m[1] != m[3]]
-    for match in found:
+def day_comes_first(cells: Iterable[str]) -> bool | None:
+    """The order of day and month, if one of the cells shows it, as 25/04/2020 does."""
+    for match in _two_way_dates(cells):
         if max(int(match[1]), int(match[3])) > 12 or match[2] == ".":
             return int(match[3]) <= 12
-    if found:
-        raise refuse(
-            days[found[0][0]][0],
-            "could have the day or the month first, and no other date settles it. "
-            "Give day_first=True or day_first=False.",
-        )
-    return True
+    return None
+
+
+def _two_way_dates(cells: Iterable[str]) -> Iterator[re.Match[str]]:
+    matches = (_NUMERIC.fullmatch(_parts(cell)[0]) for cell in cells if not cell[:3].isdecimal())
+    return (match for match in matches if match and match[1] != match[3])
 
 
 def _days_passed(text: str) -> int:

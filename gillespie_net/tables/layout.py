@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .._support.checks import InputError
-from .column_names import end_columns, is_generic, is_time, is_usual
+from .column_names import end_columns, is_generic, is_time, is_usual, named_alike
 from .dates import are_times
 from .separators import SPACES, find_separator, split
 from .source import Source, at_line, shown
@@ -274,7 +274,9 @@ def _is_header(
         return False
     if _is_usual(row) or is_generic(row) or ids:
         return True
-    if _only_lower_case(row, below) or _is_lone_pair(line, row, below, source):
+    if (lower := _only_lower_case(row, below)) and len(row) > 1 and named_alike(*row[:2]):
+        return True
+    if lower or _is_lone_pair(line, row, below, source):
         raise at_line(
             line.number,
             f"{shown(line.text)} could be a header or an edge, as these names never come back. "
@@ -331,7 +333,8 @@ def _like_rows(cells: Sequence[str], below: list[list[str]]) -> bool:
     if not others.isdisjoint(filter(None, cells)):
         return True
     if all(len(cell) == 1 for cell in cells):
-        return any(len(cell) == 1 and cell.isalpha() for cell in others)
+        letters = {cell.isupper() for cell in others if len(cell) == 1 and cell.isalpha()}
+        return any(cell.isupper() in letters for cell in cells)
     shapes = {re.sub(r"\d+", "0", cell) for cell in islice(sorted(others), 2000)}
     return any(re.sub(r"\d+", "0", cell) in shapes for cell in cells if cell)
 

@@ -20,6 +20,7 @@ from .text import pieces, to_utf8
 from .values import warn
 from .workbook import sheet_as_text
 
+_FRAME = "the DataFrame"
 _FENCED = re.compile(rb"\A\s*```[^\n]*(\n.*\n)```\s*\Z", re.S)
 _FULL_WIDTH = re.compile(r'(?<![^\s,;|"])[０-９．]++(?![^\s,;|"])')
 _OTHER_FILES = {
@@ -65,6 +66,7 @@ class Source(Generic[Options]):
 
     def warn(self, sentence: str) -> None:
         """Add a decision that may be wrong to the report, and warn of it."""
+        sentence = _by_row(sentence) if self.name == _FRAME else sentence
         self.note(sentence)
         warn(f"{self.name}: {sentence}")
 
@@ -113,6 +115,11 @@ def shown(value: Any) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def _by_row(message: str) -> str:
+    """A message on a DataFrame, whose first row is the second line of its text."""
+    return re.sub(r"^Line (\d+)", lambda match: f"Row {int(match[1]) - 1}", message)
+
+
 @contextmanager
 def naming(path: Path | None) -> Iterator[None]:
     """Put the name of the file in front of each error. None stands for a DataFrame."""
@@ -120,8 +127,7 @@ def naming(path: Path | None) -> Iterator[None]:
         yield
     except InputError as error:
         if path is None:
-            problem = re.sub(r"^Line (\d+)", lambda m: f"Row {int(m[1]) - 1}", str(error))
-            raise InputError(f"Cannot read the DataFrame. {problem}") from None
+            raise InputError(f"Cannot read {_FRAME}. {_by_row(str(error))}") from None
         raise InputError(f"Cannot read {path}. {error}") from None
     except MemoryError:
         raise InputError(f"Cannot read {path}. It needs more memory than is free.") from None
@@ -160,7 +166,7 @@ def frame_source(frame: Any, options: Options) -> Source[Options]:
         frame = frame.reset_index(allow_duplicates=True)
     data = frame.to_csv(index=False, lineterminator="\n").encode(errors="replace")
     options = replace(options, header=True, comment=False)
-    source = Source("the DataFrame", data, "in memory", options, ",")
+    source = Source(_FRAME, data, "in memory", options, ",")
     # Names that are no numbers in the frame stay as they are there, even if they look like one.
     source.cache["objects"] = {str(name): frame[name] for name in frame}
     return source

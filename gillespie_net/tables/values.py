@@ -6,7 +6,7 @@ import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import count, islice
+from itertools import count, groupby, islice
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,14 @@ def as_names(ids: Sequence[str]) -> list[Any]:
             return list(ids)
         names.append(value)
     return names if len(set(names)) == len(names) else list(ids)
+
+
+def shape(text: str) -> str:
+    """How a name is built: "Aa" for Ann or Bob, and "A0" for P01."""
+    marks = (
+        "A" if c.isupper() else "a" if c.isalpha() else "0" if c.isdigit() else c for c in text
+    )
+    return "".join(mark for mark, _ in groupby(marks))
 
 
 def near_twins(texts: Sequence[Any]) -> str | None:

@@ -54,6 +54,16 @@ SAME = {
         "i,j,t,duration\n1,2,9:00,20min\n2,3,9:20,1200s\n1,2,10:00,20min",
         MINUTES,
     ),
+    "a unit in the name of the durations": (
+        "i,j,t,duration_min\n1,2,0,20\n2,3,1200,20\n1,2,3600,20",
+        {"tick": "1s", **MINUTES},
+    ),
+    "ISO durations": ("i,j,t,duration\n1,2,9:00,PT20M\n2,3,9:20,PT20M\n1,2,10:00,PT20M", MINUTES),
+    "an end that shows the order of day and month": (
+        "i,j,start,end\n1,2,12/01/2021,01/02/2021\n2,3,01/02/2021,21/02/2021\n"
+        "1,2,2021-03-13,02/04/2021",
+        {},
+    ),
     "summer time": (
         "t,i,j\n2021-03-28T01:40+01:00,1,2\n2021-03-28T03:00+02:00,2,3\n2021-03-28T01:40Z,1,2",
         MINUTES,
@@ -171,6 +181,8 @@ LIST = "t,i,j\n0,1,2\n20,2,3"
         ("t,i,j\n0,1,2\nnoon,2,3", {}, "Line 3: 'noon'"),
         ("t,i,j\n0,1,2\n,2,3", {}, "Line 3: 't' is missing"),
         ("date,i,j\n03/04/2020,1,2\n04/04/2020,2,3", {}, "Line 2.*day_first="),
+        ("i,j,start,end\n1,2,13/01/2020,02/14/2020", {}, "Line 2: '02/14/2020'"),
+        ("t,i,j\n9:00,1,2\n9:20,2,3", {"timezone": "UTC"}, "timezone="),
         ("t,i,j\n0.137,1,2\n1.9021,2,3\n3.3,1,3", {}, "no grid.*resolution="),
         ('{"1": {"2": [[null, 25], [65, 85]]}}', {}, "'start' is missing"),
         (GEXF.format('<edge source="1" target="2" end="0"/>'), {}, "has no start"),
@@ -196,6 +208,18 @@ def test_bad_input(contacts, text, options, message):
         contacts(text, **options)
 
 
+def test_clock_times_that_pass_midnight_warn(contacts):
+    with pytest.warns(UserWarning, match="Line 4.*midnight"):
+        contacts("t,i,j\n23:40,1,2\n23:50,2,3\n00:00,1,3")
+
+
+def test_a_data_frame_with_numbers_as_labels_and_unnamed_lengths():
+    start = pd.date_range("2020-01-01", periods=2)
+    frame = pd.DataFrame({0: [1, 2], 1: [2, 3], 2: start, 3: pd.to_timedelta(["12h", "2D"])})
+    net = gn.read_contacts(frame, source=0, target=1)
+    assert spells(net) == [("12", 0, 0.5), ("23", 1, 3)]
+
+
 def test_a_missing_end_warns(contacts):
     with pytest.warns(UserWarning, match="Line 3: 'end' is missing"):
         assert spells(contacts("start,end,i,j\n0,inf,1,2\n1,,2,3"))[1] == ("23", 1, math.inf)
@@ -205,6 +229,13 @@ def test_a_missing_end_warns(contacts):
     ("text", "options", "message"),
     [
         ("i,j,onset,offset\n1,2,0,4\n2,3,5,7", {"end": "offset"}, "end="),
+        ("t,i,j,length\n0,1,2,4\n5,2,3,7", {"duration": "length"}, "duration="),
+        ("0 1 2 20\n20 2 3 40\n60 1 3 20\n80 1 2 60", {"duration": 4}, "duration="),
+        (
+            "t,i,j\n2021-10-31 02:30,1,2\n2021-10-31 02:00,2,3\n2021-10-31 03:00,1,3",
+            {"timezone": "Europe/Paris"},
+            "Line 3.*summer time",
+        ),
         ("1 2 10\n3 4 20", {"time": 3}, "time=1 or time=3"),
     ],
 )

@@ -1,9 +1,5 @@
 """No table is read as the wrong network in silence."""
 
-import datetime as dt
-import random
-import warnings
-
 import pytest
 
 import gillespie_net as gn
@@ -34,6 +30,11 @@ READ = {
         "from,to,person1,person2\n09:00,09:30,Ann,Bob\n09:10,10:00,Bob,Cy",
         "Ann-Bob Bob-Cy",
     ),
+    "a count first": ("count,caller,called\n5,1,2\n10,2,3\n1,1,3", TRIANGLE),
+    "a row number and a date": ("1 2019-05-13 1 2\n2 2019-05-13 2 3\n3 2019-05-19 1 3", TRIANGLE),
+    "a row number last": ("i,j,row\n1,2,0\n1,3,1\n2,3,2", TRIANGLE),
+    "letters below i and j": ("i,j\nA,B\nB,C", "A-B B-C"),
+    "letters below x and y": ("x,y\nA,B\nB,C\nC,A", "A-B B-C A-C"),
     "totals": (",A,B,C,Total\nA,0,1,0,1\nB,1,0,1,2\nC,0,1,0,1\nTotal,1,2,1,4", "A-B B-C"),
     "totals of rows": (",A,B,C,Sum\nA,0,1,0,1\nB,1,0,1,2\nC,0,1,0,1", "A-B B-C"),
     "a firm called Total": (",A,B,Total\nA,0,1,0\nB,1,0,1\nTotal,0,1,0", "A-B B-Total"),
@@ -111,6 +112,19 @@ DOUBTED = {
         {"source": ["home1", "member1"], "target": ["home2", "member2"]},
         "A:1-A:2 B:1-B:2 A:2-B:1",
     ),
+    "a week first": ("1 0 5\n1 2 1\n2 7 8", False, {"source": 2, "target": 3}, "0-5 1-2 7-8"),
+    "a week before few nodes": (
+        "1 3 2\n2 5 6\n3 5 2\n4 3 2",
+        False,
+        {"source": 2, "target": 3},
+        "2-3 5-6 2-5",
+    ),
+    "a header unlike the ids": (
+        "Kind;Freund\nP1;P2\nP2;P3\nP3;P1",
+        False,
+        {"header": True},
+        "P1-P2 P2-P3 P1-P3",
+    ),
     "one series": ("week,mort\n1,4\n2,10\n3,15", True, {"source": 1, "target": 2}, "1-4 10-2 15-3"),
     "two series": (SERIES, True, {"source": 2, "target": 3}, None),
 }
@@ -167,56 +181,3 @@ def test_contacts_at_two_times_count_twice(read, header):
 def test_a_node_table_keeps_its_names(read, write, table):
     net = read("0 1\n", nodes=write(table, "nodes"), node_id="user")
     assert {key: list(values) for key, values in net.attributes.items()} == {"female": [0, 1]}
-
-
-USUAL = ["source target", "From To", "ego alter", "i j", "id1 id2", "user_a user_b", "src dst"]
-UNUSUAL = ["a b", "kid pal", "dog_1 dog_2", "caller called", "Pupil Friend"]
-PEOPLE = ["Ann", "Bob", "Cy", "Di", "Eve", "Flo", "Gus", "Hal", "Ivy", "Jo", "Kim", "Lou"]
-
-
-def random_table(seed):
-    """A small table in some dialect, whether its header is a usual one, and its true edges."""
-    rng = random.Random(seed)
-    rows, n = rng.randint(3, 30), rng.randint(4, 12)
-    ids = rng.choice([range(n), range(1, n + 1), range(1001, 1001 + 7 * n, 7), PEOPLE[:n]])
-    pairs = [rng.sample(ids, 2) for _ in range(rows)]
-    steps = sorted(rng.randrange(2 * rows) for _ in range(rows))
-    day = dt.date(2021, 3, 1)
-    extras = {
-        "time": [20 * step + 200 for step in steps],
-        "week": [step // 4 + 1 for step in steps],
-        "timestamp": [1_600_000_000 + rng.randrange(10**7) for _ in steps],
-        "date": [day + dt.timedelta(step) for step in steps],
-        "start": [f"{8 + step // 6:02}:{step % 6}0" for step in steps],
-        "no": range(1, rows + 1),
-        "ref": rng.sample(range(10_000, 99_999), rows),
-        "count": [rng.randint(1, 40) for _ in steps],
-        "hours": [rng.randint(1, 99) / 8 + 0.01 for _ in steps],
-        "place": [rng.choice(["home", "work", "gym"]) for _ in steps],
-    }
-    header = rng.choice([rng.choice(USUAL), rng.choice(USUAL), rng.choice(UNUSUAL), ""])
-    columns = [(name, extras[name]) for name in rng.sample(list(extras), rng.randint(0, 3))]
-    at = rng.randint(0, len(columns) if header else min(len(columns), 1))
-    columns[at:at] = zip(header.split() or "  ", zip(*pairs, strict=True), strict=True)
-    separator, quote = rng.choice(",;\t "), rng.choice(["{}", "{}", '"{}"'])
-    table = [[name for name, _ in columns]] * bool(header)
-    table += zip(*(cells for _, cells in columns), strict=True)
-    lines = [separator.join(map(quote.format, row)) for row in table]
-    title = rng.choice([[], [], ["# a survey"], ["Contacts, week 3"] * bool(header)])
-    edges = {"-".join(sorted(map(str, pair))) for pair in pairs}
-    return rng.choice(["\n", "\r\n"]).join(title + lines), header in USUAL, edges
-
-
-def test_random_tables_are_read_right_or_not_in_silence(read, ties):
-    usual, silently_wrong = [], []
-    for seed in range(600):
-        text, is_usual, edges = random_table(seed)
-        try:
-            with warnings.catch_warnings(action="error"):
-                right = set(ties(read(text))) == edges
-            silently_wrong += [seed] * (not right)
-        except (gn.InputError, UserWarning):
-            right = False
-        usual += [right] * is_usual
-    assert silently_wrong == []
-    assert sum(usual) >= 0.95 * len(usual)

@@ -10,6 +10,7 @@ import sys
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import gillespie_net as gn
@@ -112,6 +113,21 @@ def messages(tmp_path_factory):
 @pytest.mark.parametrize("kind", HOSTILE)
 def test_under_a_memory_cap(messages, kind):
     assert HOSTILE[kind][1] in messages[kind]
+
+
+def test_a_large_list_of_names_is_parsed_in_pieces(read, monkeypatch):
+    """pandas' parser ends the process when memory runs out, so it never gets a whole file."""
+    rows, pieces, parse = 200_000, [], pd.io.parsers.TextFileReader.read
+
+    def counted(self, nrows=None):
+        piece = parse(self, nrows)
+        pieces.append(len(piece))
+        return piece
+
+    monkeypatch.setattr(pd.io.parsers.TextFileReader, "read", counted)
+    net = read("".join(f"cow_{k % 500}\tcalf_{k // 500}\n" for k in range(rows)))
+    assert (net.n_nodes, net.n_edges) == (900, rows)
+    assert sum(pieces) == rows and max(pieces) < rows / 2
 
 
 @pytest.mark.parametrize(

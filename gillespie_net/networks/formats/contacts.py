@@ -66,7 +66,11 @@ def read_contacts(
     lengths = {"tick": tick, "unit": unit, "resolution": resolution}
     given = {name: _plain(length) for name, length in lengths.items()}
     given |= {"weight": weight, "layer": layer, "directed": directed}
-    return read(path, ContactOptions.of(given | options), nodes, _build, "read_contacts")
+    given |= options
+    for name in given.keys() & {"source", "target", "time", "end", "duration", "weight", "layer"}:
+        if type(given[name]) is int and given[name] in getattr(path, "columns", ()):
+            given[name] = str(given[name])  # a DataFrame's own label, which may be 0
+    return read(path, ContactOptions.of(given), nodes, _build, "read_contacts")
 
 
 def _plain(length: Any) -> Any:

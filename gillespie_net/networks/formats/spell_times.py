@@ -5,80 +5,64 @@ division. So a spell that starts as another ends gets the very same float.
 """
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..._support.checks import InputError
-from ...tables.column_names import TimeColumns, time_columns, time_role, words
-from ...tables.dates import DAY, are_compact_dates, length_of, read_times
+from ...tables.column_names import TimeColumns
+from ...tables.dates import DAY, day_comes_first, length_of
 from ...tables.source import shown
-from ...tables.values import MISSING, as_number, as_numbers, objects
-from .options import ContactOptions, Source, several
+from ...tables.values import as_number
+from .options import ContactOptions, Source
 from .records import Records
-
-_PARTS = {"day": DAY, "hour": 3600, "minute": 60, "min": 60, "second": 1, "sec": 1}
-_OPEN = MISSING | {"inf", "infinity", "-inf", "-infinity", "nat"}
-_INTERVAL = re.compile(r"[\[(]([^,\])]+),([^,\])]+)[\])]")
-
-
-class _Column(NamedTuple):
-    """Times, with NaN for an empty cell. They are seconds if they are `on_clock`."""
-
-    values: np.ndarray
-    on_clock: bool = False
-    kind: tuple[bool, ...] = ()
+from .time_columns import (
+    OPEN,
+    TimeValues,
+    choose_times,
+    doubt_stamps,
+    named_unit,
+    read_column,
+    spread_intervals,
+)
 
 
 def spell_times(
     records: Records, source: Source, options: ContactOptions
 ) -> tuple[np.ndarray, np.ndarray, float | None, list[str]]:
     """The starts, the ends, the resolution if rows have only a stamp, and the columns used."""
-    _spread_intervals(records, options)
-    names = _choose(records, options)
-    start = _read(records, names.start, options)
+    spread_intervals(records, options)
+    names = choose_times(records, options)
+    if options.day_first is None and names.end:  # a date in either column settles both
+        texts = (
+            records.data[n] for n in names.start + names.end if records.data[n].dtype == object
+        )
+        options = replace(
+            options, day_first=day_comes_first(map(str, dict.fromkeys(chain(*texts))))
+        )
+    start = read_column(records, names.start, options)
     seconds, scale = _units(start.on_clock, options)
     source.note(f"The times are in {' and '.join(map(repr, names.start))}.")
-    if names.end:
-        shared = names.start[:-1] if len(names.end) == 1 else []  # one date for both clock times
-        end = _read(records, names.end, options)
-        if shared and end.kind != start.kind:
-            end = _read(records, [*shared, *names.end], options)
-        if (end.on_clock, end.kind) != start[1:] and not np.isnan(end.values).all():
-            raise InputError(
-                f"{names.start[-1]!r} and {names.end[-1]!r} are not written alike. Give both as "
-                "numbers, as clock times or as dates, and both with a time zone or without."
-            )
-        other = end.values
-        source.note(f"The ends are in {' and '.join(map(repr, names.end))}.")
-    elif names.duration:
-        length = _read(records, names.duration, options, lengths=True)
-        if length.on_clock != start.on_clock:
-            factor = _tick(options, f"{names.duration[0]!r} and the times differ in kind", True)
-            other = length.values * float(factor if start.on_clock else 1 / factor)
-        else:
-            other = length.values
-        source.note(f"The durations are in {names.duration[0]!r}.")
-    else:
+    if stamped := not (names.end or names.duration):
         other = np.array([_resolution(options, start, seconds)])
-    stamped = not (names.end or names.duration)
-    if not stamped and options.resolution is not None:
+        doubt_stamps(records, names.start, options, source)
+    elif options.resolution is not None:
         raise InputError(
             f"resolution={options.resolution!r} is for rows with one time, and these have "
             f"{(names.end or names.duration)[0]!r} too. Leave it out, or give "
             f"{'end' if names.end else 'duration'}=False."
         )
-    unasked = all(
-        getattr(options, key) is None for key in ("time", "end", "duration", "resolution")
-    )
-    if stamped and unasked and time_role(names.start[-1]) == "start" and records.spells is None:
-        source.warn(
-            f"{names.start[-1]!r} is a start, but no column is named like an end. Give end= or "
-            "duration= with a column, or resolution= if all contacts last equally long."
-        )
+    elif names.end:
+        other = _ends(records, names, start, options)
+        source.note(f"The ends are in {' and '.join(map(repr, names.end))}.")
+    else:
+        other = _durations(records, names.duration[0], seconds, start.on_clock, options)
+        source.note(f"The durations are in {names.duration[0]!r}.")
     _check_gaps(records, names, start.values, other, source)
+    _check_clock(records, start, source)
 
     (first, other), step = _in_steps(start.values, other)
     if stamped and options.resolution is None:
@@ -114,111 +98,58 @@ def spell_times(
     return scaled(first - origin), scaled(last - origin), resolution, [*chain(*names)]
 
 
-def _spread_intervals(records: Records, options: ContactOptions) -> None:
-    """Make a record of each spell, where an edge lists several."""
-    spells = records.spells
-    if spells is None:  # as Gephi's tables have them: <[1, 2]; [5, 7]>
-        named = (c for n, c in records.data.items() if words(n)[-1:] in (["timeset"], ["interval"]))
-        cells = next(named, None)
-        if cells is None or not _INTERVAL.search(str(cells[0])):
-            return
-        spells = [
-            [(a.strip(), b.strip(), {}) for a, b in _INTERVAL.findall(str(c))] or [(c, c, {})]
-            for c in cells
-        ]
-    if options.time is not None:
+def _ends(
+    records: Records, names: TimeColumns, start: TimeValues, options: ContactOptions
+) -> np.ndarray:
+    end = read_column(records, names.end, options)
+    if len(names.start) > 1 == len(names.end) and end.kind != start.kind:
+        end = read_column(records, names.start[:-1] + names.end, options)  # one date for both times
+    if end[1:] != start[1:] and not np.isnan(end.values).all():
+        raise InputError(
+            f"{names.start[-1]!r} and {names.end[-1]!r} are not written alike. Give both as "
+            "numbers, as clock times or as dates, and both with a time zone or without."
+        )
+    return end.values
+
+
+def _durations(
+    records: Records, name: str, seconds: Fraction | None, on_clock: bool, options: ContactOptions
+) -> np.ndarray:
+    """The lengths in the unit of the starts, in which 1 stands for `seconds` if that is known."""
+    cells = records.data[name]
+    if re.fullmatch(r"[\d.]+ ?[a-zA-Z]+|P[\dT]\S+", str(cells[0])):
+        known = {cell: length_of(name, cell) for cell in set(cells) if cell.lower() not in OPEN}
+        length = TimeValues(np.array([known.get(cell, np.nan) for cell in cells], float), True)
+    else:
+        length = read_column(records, [name], replace(options, timezone=None))
+    size = 1 if length.on_clock else seconds and named_unit(name)
+    if not size and not on_clock:
+        return length.values
+    if not size or not seconds:
+        tick = _tick(options, f"{name!r} and the times differ in kind", ", or give duration=False")
+        return length.values * float(tick)
+    return length.values * float(size / seconds)
+
+
+def _check_clock(records: Records, start: TimeValues, source: Source) -> None:
+    """Warn of rows that are in order but for where the clock starts anew or is put back."""
+    if not start.on_clock or start.kind[1]:
         return
-    records.keep(np.repeat(np.arange(len(spells)), [max(len(each), 1) for each in spells]))
-    flat = [spell for each in spells for spell in each or [("", "", {})]]
-    for row, (_, _, values) in enumerate(flat):
-        for name, value in values.items():
-            records.data[name][row] = value
-    records.data["start"] = objects([spell[0] for spell in flat])
-    records.stamp = "start"
-    if any(spell[1] is not None for spell in flat):
-        records.data["end"] = objects([start if end is None else end for start, end, _ in flat])
-
-
-def _choose(records: Records, options: ContactOptions) -> TimeColumns:
-    """The columns that the options name, else those that are named or written like times."""
-    taken = {str(wanted).casefold() for wanted in (options.weight, options.layer)}
-    found = time_columns({n: c for n, c in records.data.items() if n.casefold() not in taken})
-    if not found.start and records.stamp is not None:
-        found = found._replace(start=[records.stamp], rivals=[])
-    given = {"start": options.time, "end": options.end, "duration": options.duration}
-    for key, wanted in given.items():
-        if wanted is not None:
-            option = "time" if key == "start" else key
-            columns = several(wanted, records.data) if wanted is not False else []
-            found = found._replace(**{key: [records.column(option, one) for one in columns]})
-    if options.duration or found.end == found.start:
-        found = found._replace(end=[])
-    if not found.start:
-        others = ", ".join(map(repr, list(records.data)[:12]))
-        raise InputError(
-            "It has no times that can be told. "
-            + (f"Name their column with time=, from {others}. " if others else "")
-            + "read_network reads a network that does not change."
-        )
-    if found.rivals and options.time is None:
-        choices = " or ".join(f"time={name!r}" for name in [found.start[-1], *found.rivals][:6])
-        raise InputError(f"Several columns could hold the time of a contact. Give {choices}.")
-    return found._replace(duration=[] if found.end else found.duration, rivals=[])
-
-
-def _read(
-    records: Records, names: list[str], options: ContactOptions, *, lengths: bool = False
-) -> _Column:
-    """A time from one column, or from its parts: a date and a clock time, or a day and an hour."""
-    columns = [records.data[name] for name in names]
-    if [words(name) for name in names[:3]] == [["year"], ["month"], ["day"]]:
-        year, month, day = (records.numbers(name).astype(np.int64) for name in names[:3])
-        names, columns = ["date", *names[3:]], [10_000 * year + 100 * month + day, *columns[3:]]
-    numbers = [_numbers(records, n, c, options) for n, c in zip(names, columns, strict=True)]
-    if len(names) == 1 and numbers[0] is not None:
-        return _Column(numbers[0])
-    if lengths and re.fullmatch(r"[\d.]+ ?[a-zA-Z]+", str(columns[0][0])):
-        known = {c: float(length_of(names[0], c)) for c in set(columns[0]) if c not in _OPEN}
-        return _Column(np.array([known.get(cell, np.nan) for cell in columns[0]]), True)
-    total, kind, texts = np.zeros(len(records.ends)), (False, False), []
-    for name, column, values in zip(names, columns, numbers, strict=True):
-        if values is None:
-            texts.append(["" if str(cell).lower() in _OPEN else str(cell) for cell in column])
-        elif size := next(filter(None, (_PARTS.get(w.rstrip("s")) for w in words(name))), None):
-            total += size * values
-        else:
-            raise InputError(
-                f"{name!r} holds numbers of no known unit, so it cannot be a part of a time. "
-                "Call it day, hour, minute or second, or give time= one column."
-            )
-    if texts:
-        cells = [" ".join(row) if all(row) else "" for row in zip(*texts, strict=True)]
-        if len(texts) > 1:  # a workbook gives each date a midnight
-            cells = [cell.replace(" 00:00:00 ", " ") for cell in cells]
-        times = read_times(
-            cells, records.place, day_first=options.day_first, timezone=options.timezone
-        )
-        total, kind = total + times.seconds, (times.dated, times.zoned)
-    return _Column(total, True, kind)
-
-
-def _numbers(
-    records: Records, name: str, column: np.ndarray, options: ContactOptions
-) -> np.ndarray | None:
-    """A column of plain numbers, with NaN for an empty or infinite cell. None for dates."""
-    if are_compact_dates(column) and (options.tick is None or "date" in name.lower()):
-        return None
-    values = as_numbers(column, options.decimal, name)
-    gaps = np.flatnonzero(~np.isfinite(values))
-    texts = [row for row in gaps if str(column[row]).lower() not in _OPEN]
-    if texts and len(gaps) == len(column):
-        return None
-    if texts:
-        raise InputError(
-            f"{records.place(int(texts[0]))}: {shown(column[texts[0]])} in {name!r} cannot be read "
-            "as a time, since other rows have numbers there. Mend the row."
-        )
-    return np.where(np.isfinite(values), values, np.nan)
+    steps = np.diff(start.values)
+    back = np.flatnonzero(steps < 0)
+    if len(back) == 0 or len(back) > max(1, len(steps) / 20):
+        return
+    before = start.values[back]
+    if start.kind[0]:
+        # Nearly all countries put their clocks back in the small hours of a Sunday.
+        sunday = (before // DAY % 7 == 3) & (before % DAY < 4 * 3600)
+        suspect = sunday & (steps[back] >= -3600)
+        problem = "as when summer time ends. Give timezone=, as in 'Europe/Paris' or 'UTC'."
+    else:
+        suspect = (steps[back] < -DAY / 2) & (start.values.max() <= DAY)
+        problem = "and was read as earlier on the same day. To pass midnight, give dates."
+    if suspect.all():
+        source.warn(f"{records.place(int(back[0]) + 1)}: the time steps back, {problem}")
 
 
 def _check_gaps(
@@ -245,11 +176,11 @@ def _check_gaps(
             )
 
 
-def _tick(options: ContactOptions, why: str, or_without: bool = False) -> Fraction:
+def _tick(options: ContactOptions, why: str, way_out: str = "") -> Fraction:
     if options.tick is None:
         raise InputError(
             f"{why}, and a unit is never guessed. Say what 1 stands for in the file, as in "
-            f"tick='1s'{', or give duration=False' * or_without}."
+            f"tick='1s'{way_out}."
         )
     return _positive("tick", options.tick)
 
@@ -276,7 +207,7 @@ def _units(on_clock: bool, options: ContactOptions) -> tuple[Fraction | None, Fr
     return tick, tick / _positive("unit", options.unit)
 
 
-def _resolution(options: ContactOptions, start: _Column, seconds: Fraction | None) -> float:
+def _resolution(options: ContactOptions, start: TimeValues, seconds: Fraction | None) -> float:
     """The resolution that was asked for, in the units of `start`. NaN if none was."""
     wanted = options.resolution
     if wanted is None:
@@ -296,7 +227,7 @@ def _resolution(options: ContactOptions, start: _Column, seconds: Fraction | Non
     return plain * float(_positive("tick", options.tick or "1D"))
 
 
-def _are_days(start: _Column) -> bool:
+def _are_days(start: TimeValues) -> bool:
     """Whether the times are plain dates. With a time zone, some days have 23 or 25 hours."""
     dated, zoned = start.kind or (False, False)
     if not zoned:
@@ -321,7 +252,7 @@ def _in_steps(*columns: np.ndarray) -> tuple[list[np.ndarray], Fraction]:
     return [column.copy() for column in columns], Fraction(1)
 
 
-def _grid(times: np.ndarray, step: Fraction, start: _Column, source: Source) -> float:
+def _grid(times: np.ndarray, step: Fraction, start: TimeValues, source: Source) -> float:
     """The step of the grid that the times lie on, though some rows may be off it."""
     distinct = np.unique(times)
     found, off = 0, 0.0

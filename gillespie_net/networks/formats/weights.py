@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..._support.checks import InputError
+from ...tables.column_names import WEIGHT_NAMES
 from ...tables.options import Column
 from .options import Source
 from .records import Records
 
-_USUAL_NAMES = ("weight", "weights", "value", "count", "strength", "w")
 _BUCKETS = 262_139  # a prime
 _COUNTED = "the number of records per pair"
 
@@ -24,7 +24,7 @@ def weight_column(records: Records, wanted: Column | bool | None) -> str | None:
     timed = records.times is not None or records.stamp is not None
     if wanted is not True and (wanted != "weight" or wanted in named or not timed):
         return records.column("weight", wanted)
-    usual = next((named[name] for name in _USUAL_NAMES if name in named), records.own_weight)
+    usual = next((named[name] for name in WEIGHT_NAMES if name in named), records.own_weight)
     if usual is None and not timed:
         columns = f", or one of {', '.join(map(repr, records.data))}" if records.data else ""
         raise InputError(

@@ -7,6 +7,7 @@ from ....tables.values import as_numbers, number_values, objects
 from ..options import Source
 from ..records import Records
 from ..weights import weight_column
+from .column_values import counts_rows
 
 _ANSWERS = dict.fromkeys(("true", "yes", "t", "y"), "1")
 _ANSWERS |= dict.fromkeys(("false", "no", "f", "n"), "0")
@@ -50,6 +51,7 @@ def _tie_column(records: Records, source: Source, *, asked: bool) -> str | None:
     proper = records.ends[:, 0] != records.ends[:, 1]
     values = {name: as_numbers(_with_digits(cells))[proper] for name, cells in records.data.items()}
     with_zeros = [name for name, column in values.items() if np.any(column == 0)]
+    with_zeros = [name for name in with_zeros if not counts_rows(records.data[name])]
     binary = [
         name
         for name in with_zeros

@@ -28,7 +28,7 @@ def comes_before_nodes(first: np.ndarray, second: np.ndarray, third: np.ndarray)
         return False
     if late > 0.2 and np.mean(second == third) < 0.1:
         return True
-    repeats = _ascends(first) and not (is_constant(first) or is_distinct(first))
+    repeats = ascends(first) and not (is_constant(first) or is_distinct(first))
     return None if late > 0 or (repeats and first.dtype != second.dtype) else False
 
 
@@ -39,7 +39,7 @@ def _among_integers(
 
     `early` is the overlap of the first two columns, and `late` that of the last two.
     """
-    rows, ascends, counts = len(first), _ascends(first), counts_rows(first)
+    rows, rising, counts = len(first), ascends(first), counts_rows(first)
     if np.mean(first == first[0]) > 0.7:  # a star
         return False
     if rows >= MANY and early > 0.1 and not counts and np.all(first > second):  # a lower triangle
@@ -47,13 +47,13 @@ def _among_integers(
     if loops := np.count_nonzero(second == third):
         share = loops / _chance_loops(second, third)
         return rows > 4 and _despite_loops(share, early, late, counts)
-    if ascends and _ticks(first) and not _ticks(second) and early <= late:
+    if rising and _ticks(first) and not _ticks(second) and early <= late:
         return True
     early_loops = np.count_nonzero(first == second)
     if rows >= MANY:
         sizes = len(_distinct(second)), len(_distinct(third))
         balanced = max(sizes) <= 2 * min(sizes)
-        if early < late / 4 and (late > 0.3 or (ascends and balanced)):
+        if early < late / 4 and (late > 0.3 or (rising and balanced)):
             return True
         # As nodes, row numbers would make a tree, and a tree has about as many nodes as rows.
         if counts and late > 0.4 and len(_distinct(np.concatenate([second, third]))) <= rows / 2:
@@ -61,7 +61,7 @@ def _among_integers(
         # Chance would have put equal values in the last two, and has in the first two.
         if _chance_loops(second, third) > 5 and early_loops > _chance_loops(first, second) / 3 + 1:
             return True
-    elif early == 0 and late >= 0.4 and ascends and rows > 3 and len(_distinct(first)) > 2:
+    elif early == 0 and late >= 0.4 and rising and rows > 3 and len(_distinct(first)) > 2:
         return True if _spread(first, second) > 2 * _spread(second, third) else None
     if counts and _steps_by_one(second) and not _steps_by_one(third):  # a path with weights
         return False
@@ -70,10 +70,10 @@ def _among_integers(
     if early_loops > 1 and late >= 0.3 and rows >= 8:
         return None
     if rows < 8:
-        ordinary = np.all(first < second) and _simple_edges(first, second) == rows
-        timed = ascends and early < late / 2 and late >= 0.4 and len(_distinct(first)) > 2
+        ordinary = np.all(first < second) and simple_edges(first, second) == rows
+        timed = rising and early < late / 2 and late >= 0.4 and len(_distinct(first)) > 2
         return None if timed and not ordinary else False
-    return None if late >= 0.4 and (late > early * (1 if ascends else 1.5)) else False
+    return None if late >= 0.4 and (late > early * (1 if rising else 1.5)) else False
 
 
 def _later_fit(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> bool:
@@ -98,14 +98,14 @@ def _later_fit(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> bool
     # Few steps or layers in the first column would make loops and repeats of a simple list.
     steps, *ids = (len(_distinct(column)) for column in (first, second, third))
     few = rows > 5 and 2 * steps <= min(ids)
-    return few and _simple_edges(first, second) < 0.8 * _simple_edges(second, third)
+    return few and simple_edges(first, second) < 0.8 * simple_edges(second, third)
 
 
 def _spread(one: np.ndarray, other: np.ndarray) -> int:
     return max(int(one.max()), int(other.max())) - min(int(one.min()), int(other.min()))
 
 
-def _simple_edges(tails: np.ndarray, heads: np.ndarray) -> int:
+def simple_edges(tails: np.ndarray, heads: np.ndarray) -> int:
     return len({(u, v) for u, v in zip(tails.tolist(), heads.tolist(), strict=True) if u != v})
 
 
@@ -158,7 +158,7 @@ def _steps_by_one(column: np.ndarray) -> bool:
     return column[-1] - column[0] == len(column) - 1 and bool(np.all(np.diff(column) == 1))
 
 
-def _ascends(column: np.ndarray) -> bool:
+def ascends(column: np.ndarray) -> bool:
     return bool(np.all(np.diff(as_numbers(column)) >= 0))
 
 
@@ -166,21 +166,6 @@ def _ticks(column: np.ndarray) -> bool:
     """Whether integers lie on a grid, as those of a sensor that reports every 20 seconds."""
     steps = np.diff(_distinct(column))
     return len(steps) > 1 and np.gcd.reduce(steps) >= 5
-
-
-def contact_fit(time: np.ndarray, one: np.ndarray, other: np.ndarray) -> float:
-    """How well three columns fit as a time and two nodes. Only differences mean something."""
-    if np.isnan(as_numbers(time[:20])).all() or is_fractional(one) != is_fractional(other):
-        return -3
-    fit = overlap(one, other) + 2 * _is_stamp(time, one) + 0.3 * _ascends(time)
-    if one.dtype != other.dtype:
-        return fit - 1
-    if loops := float(np.mean(one == other)):
-        fit -= 2 * loops + 0.3
-    if one.dtype == time.dtype == np.int64:
-        apart = 2 * _spread(one, other) < max(_spread(time, one), _spread(time, other))
-        fit += 0.2 * apart + 0.5 * _ticks(time)
-    return fit
 
 
 def are_unix_times(column: np.ndarray, ids: np.ndarray) -> bool:
@@ -211,7 +196,13 @@ def is_fractional(column: np.ndarray) -> bool:
 def is_tie(column: np.ndarray) -> bool:
     """Whether a column has 0 and 1 alone, over many rows and in no order."""
     few = column.dtype != object and len(column) >= MANY and (column.min(), column.max()) == (0, 1)
-    return few and not is_fractional(column) and not _ascends(column)
+    return few and not is_fractional(column) and not ascends(column)
+
+
+def is_star(one: np.ndarray, other: np.ndarray) -> bool:
+    """Whether two columns list the edges of one hub."""
+    ways = (one, other), (other, one)
+    return one.dtype == other.dtype and any(is_constant(a) and is_distinct(b) for a, b in ways)
 
 
 def is_constant(column: np.ndarray) -> bool:

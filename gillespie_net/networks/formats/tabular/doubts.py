@@ -5,8 +5,6 @@ same words are a warning. Both name the options that settle it.
 """
 
 import re
-from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -26,30 +24,15 @@ from ....tables.dates import are_compact_dates, are_times, read_times
 from ....tables.layout import Layout
 from ....tables.source import shown
 from ....tables.table import Table
-from ....tables.values import as_numbers
+from ....tables.values import as_numbers, shape
 from ..options import ContactOptions, Source
-from .column_values import MANY, counts_rows, is_constant, is_distinct, is_fractional, overlap
-
-Sample = list[np.ndarray]
-Pair = Sequence[int]
-_COLUMNS = 30  # the most that are searched for a better pair
+from .column_values import MANY, counts_rows, is_distinct, is_star, overlap
+from .evidence import FAINT, Pair, Sample, evidence_for, fits_better, rival_of
 
 
 def as_options(source: int, target: int) -> str:
     """The options that choose two columns."""
     return f"source={source + 1}, target={target + 1}"
-
-
-def fits_better(pair: Pair, than: Pair, sample: Sample, margin: float = 0.1) -> bool:
-    """Whether two columns are more like the two ends of edges than two others are."""
-    return _fit(*(sample[k] for k in pair)) >= _fit(*(sample[k] for k in than)) + margin
-
-
-def _fit(one: np.ndarray, other: np.ndarray) -> float:
-    """The ends of edges share their values, and hardly ever within a row."""
-    if one.dtype != other.dtype or is_fractional(one) or is_fractional(other):
-        return min(overlap(one, other), 0.5) - 0.5
-    return overlap(one, other) * (1 - 4 * float(np.mean(one == other)))
 
 
 def check_named(
@@ -89,42 +72,38 @@ def check_guess(
         _refuse_series(ends, names, sample, source, anyway)
     if ends[0] == free[0] and is_distinct(sample[ends[0]]):
         _refuse_other_tables([sample[k] for k in free[:3]], names[free[1]], anyway)
-    one, other = (sample[k] for k in ends)
-    for k, name in zip(ends, called, strict=True):
-        if (are_times(sample[k]) or time_role(names[k]) == "time") and len(sample) > 2:
-            source.warn(f"The nodes were read from {name}, which holds times. {anyway}")
-            return
     if len(sample) == 2:
         return
-    others = [k for k in free[:_COLUMNS] if not is_fractional(sample[k])]
-    short = [column[:2000] for column in sample]
-    rivals = [pair for pair in combinations(others, 2) if set(pair) != set(ends)]
-    # A third column that fits as well by chance gives self-loops, or counts the rows.
-    rivals = [
-        (a, b) for a, b in rivals if not np.any(short[a] == short[b]) and not counts_rows(sample[b])
-    ]
-    rivals = [pair for pair in rivals if header or pair[1] == pair[0] + 1]
-    best = max(rivals, key=lambda pair: _fit(*(short[k] for k in pair)), default=None)
-    choice = f"Give {as_options(*best)} or {as_options(*ends)}." if best else anyway
-    mixed = one.dtype != other.dtype
-    rival = best is not None and fits_better(best, ends, short, 0.2)
+    for k, name in zip(ends, called, strict=True):
+        if are_times(sample[k]) or are_compact_dates(sample[k]) or time_role(names[k]) == "time":
+            source.warn(f"The nodes were read from {name}, which holds times. {anyway}")
+            return
+    if not alike and (doubt := _doubt(ends, free, header, sample)):
+        problem, rival = doubt
+        choice = f"Give {as_options(*rival)} or {as_options(*ends)}." if rival else anyway
+        source.warn(f"The nodes were read from {' and '.join(called)}, which {problem}. {choice}")
+
+
+def _doubt(
+    ends: Pair, free: list[int], header: list[str] | None, sample: Sample
+) -> tuple[str, Pair | None] | None:
+    """What speaks against two of several columns, and the two that could be the nodes instead."""
+    one, other = (sample[k] for k in ends)
+    rival, shared = rival_of(ends, free, bool(header), sample), overlap(one, other)
     if len(one) > 2 and np.mean(one == other) > 0.5:
-        problem = "are equal in most rows, which gives mostly self-loops"
-    elif header and names_nodes(names[ends[1]]) and counts_rows(one):
-        return  # a line list: each case and its infector
-    elif alike or (not header and (is_constant(one) or is_constant(other))):
-        return
-    elif overlap(one, other) == 0 and (
-        rival or (header and (len(free) > 2 or len(one) >= 8 or mixed))
-    ):
-        problem = "share no value"
-    elif header and counts_rows(one) and overlap(one, other) < 0.5:
-        problem = "start with a running number"
-    elif rival:
-        problem = "fit together worse than two other columns"
-    else:
-        return
-    source.warn(f"The nodes were read from {called[0]} and {called[1]}, which {problem}. {choice}")
+        return "are equal in most rows, which gives mostly self-loops", rival
+    if header and names_nodes(header[ends[1]]) and counts_rows(one) and not rival:
+        return None  # a line list: each case and its infector
+    unlike = header and (len(free) > 2 or len(one) >= 8 or one.dtype != other.dtype)
+    if not header and len(free) > 2 and one.dtype == other.dtype == sample[free[2]].dtype:
+        unlike = (
+            len(one) < MANY and evidence_for(ends, sample) < FAINT + 1 and not is_star(one, other)
+        )
+    if shared == 0 and (rival or unlike):
+        return "share no value", rival
+    if header and counts_rows(one) and shared < 0.5:
+        return "start with a running number", rival
+    return ("fit together no better than two other columns", rival) if rival else None
 
 
 def check_first_row(table: Table, ends: Pair, source: Source) -> None:
@@ -133,13 +112,15 @@ def check_first_row(table: Table, ends: Pair, source: Source) -> None:
     if table.header or source.options.header is not None or tails.dtype != object or len(tails) < 4:
         return
     first, second = str(tails[0]), str(heads[0])
-    others = {re.sub(r"\d+", "", str(cell)) for cell in [*tails[2:2000], *heads[2:2000]]}
+    later = set(map(str, [*tails[2:2000], *heads[2:2000]]))
+    others = {re.sub(r"\d+", "", name) for name in later}
     lone = others.isdisjoint(re.sub(r"\d+", "", name) for name in (first, second))
-    worded = [
-        *(is_usual(n.rstrip("s,:")) for n in (first, second)),
-        named_alike(first, second) and len(first) > 1,
-    ]
-    if lone and any(worded) and sum(map(is_usual, others)) < len(others) / 2:
+    worded = any(is_usual(name.rstrip("s,:")) for name in (first, second))
+    worded = worded or (named_alike(first, second) and len(first) > 1)
+    shapes = set(map(shape, later))
+    unlike = sum(shape(name) not in shapes for name in (first, second)) > (len(shapes) > 1)
+    worded = worded and sum(map(is_usual, others)) < len(others) / 2
+    if lone and (worded or unlike or table.layout.titles):
         source.warn(
             f"The nodes {shown(first)} and {shown(second)} of line {table.line(0)} look like "
             "headings, and stand in no later row. Give header=True, "

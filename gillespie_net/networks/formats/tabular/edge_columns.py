@@ -11,6 +11,7 @@ import numpy as np
 from ...._support.checks import InputError
 from ....tables.column_names import (
     ROW_WORDS,
+    WEIGHT_NAMES,
     end_columns,
     is_generic,
     is_time,
@@ -28,8 +29,8 @@ from ..options import ContactOptions, Source, several
 from . import doubts
 from .column_values import (
     are_unix_times,
+    ascends,
     comes_before_nodes,
-    contact_fit,
     counts_rows,
     is_constant,
     is_tie,
@@ -37,6 +38,7 @@ from .column_values import (
     stands_between_nodes,
 )
 from .doubts import as_options
+from .evidence import edge_evidence, fits_better
 
 _SAMPLE = 50_000
 
@@ -125,13 +127,16 @@ def _free_columns(
     bare = [k for k in free if len(words(named[k])) == 1 and time_role(named[k]) != "time"]
     bounds = [k for k in bare if is_time(named[k]) and not are_times(sample[k])]
     timed = [k for k in free if time_role(named[k]) or are_times(sample[k])]
-    rest = [k for k in free if k not in timed]
+    amounts = [k for k in free if len(named[k]) > 1 and named[k].casefold() in WEIGHT_NAMES]
+    rest = [k for k in free if k not in timed + amounts]
     if len(bounds) == 2 and not _are_bounds(bounds, rest, named, sample):
         rest = sorted(rest + bounds)  # a start and an end may be those of an edge
     free = rest if len(rest) > 1 else free
-    if header and len(free) > 2 and counts_rows(table.columns[free[0]]):
-        numbered = ROW_WORDS.issuperset(word for word in words(header[free[0]]) if word != "0")
-        if numbered and overlap(sample[free[1]], sample[free[2]]) > 0:
+    if len(free) > 2 and counts_rows(table.columns[free[0]]):
+        numbered = header and ROW_WORDS.issuperset(w for w in words(header[free[0]]) if w != "0")
+        one, other = sample[free[1]], sample[free[2]]
+        stamped = free[0] + 1 in timed and fits_better(free[1:3], free[:2], sample, 0)
+        if (numbered and overlap(one, other) > 0) or (stamped and edge_evidence(one, other) > 0):
             free.pop(0)
     return free
 
@@ -146,7 +151,7 @@ def _are_bounds(
     if not np.all(~(as_numbers(start) > as_numbers(end))) or np.isnan(as_numbers(start)).all():
         return False
     one, other = rest[:2]
-    return named_alike(named[one], named[other]) or doubts.fits_better(rest[:2], bounds, sample, 0)
+    return named_alike(named[one], named[other]) or fits_better(rest[:2], bounds, sample, 0)
 
 
 def _later_pair(
@@ -156,21 +161,16 @@ def _later_pair(
     pairs = [(a, b) for a, b in pairwise(free) if header and named_alike(header[a], header[b])]
     if len(pairs) != 1 or overlap(*(sample[k] for k in pairs[0])) == 0:
         return None
-    return Columns(*pairs[0]) if doubts.fits_better(pairs[0], free[:2], sample) else None
+    return Columns(*pairs[0]) if fits_better(pairs[0], free[:2], sample) else None
 
 
 def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed: bool) -> Columns:
     columns = [sample[k] for k in free[:4]]
     if not timed and len(free) == len(sample) == 3 and isinstance(source.options, ContactOptions):
-        # One of the three is a time. Most lists have it first.
-        lead = contact_fit(*columns) + 0.15 - contact_fit(columns[2], *columns[:2])
-        if -0.3 < lead < 0.1:
-            source.warn(
-                f"Its rows were read as {'t i j' if lead >= 0 else 'i j t'}, and the values hardly "
-                "show which column is the time. Give time=1 or time=3."
-            )
-        return Columns(1, 2, 0) if lead >= 0 else Columns(0, 1)
-    if not timed and len(free) > 2:
+        return _time_and_nodes(columns[0], columns[1], columns[2], source)
+    if len(free) == 2 or free[2] > free[1] + 1:  # nothing but a time could follow the nodes
+        return Columns(free[0], free[1])
+    if not timed:
         numbered = counts_rows(columns[0])
         if len(free) > 3 and comes_before_nodes(*columns[1:]):
             if numbered:
@@ -183,12 +183,30 @@ def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed
             return Columns(free[1], free[2], free[0] if stamped else None)
         if before is None:
             raise _unclear(free[:2], free[1:3])
-    if len(free) > 2 and not source.options.bipartite and stands_between_nodes(*columns[:3]):
+    if not source.options.bipartite and stands_between_nodes(*columns[:3]):
         raise InputError(
             "Its second column could be a node, or stand between the two nodes. "
             f"Give {as_options(free[0], free[2])} or {as_options(*free[:2])}."
         )
     return Columns(free[0], free[1])
+
+
+def _time_and_nodes(
+    first: np.ndarray, second: np.ndarray, third: np.ndarray, source: Source
+) -> Columns:
+    """One of three columns is a time. Most lists have it first, and in order."""
+
+    def as_time(cells: np.ndarray) -> float:
+        return -100 if np.isnan(as_numbers(cells[:20])).all() else 2 * ascends(cells)
+
+    lead = 1 + as_time(first) - as_time(third)
+    lead += edge_evidence(second, third) - edge_evidence(first, second)
+    if abs(lead) < 2:
+        source.warn(
+            f"Its rows were read as {'t i j' if lead >= 0 else 'i j t'}, and the values hardly "
+            "show which column is the time. Give time=1 or time=3."
+        )
+    return Columns(1, 2, 0) if lead >= 0 else Columns(0, 1)
 
 
 def _unclear(first: list[int], later: list[int]) -> InputError:
