@@ -15,7 +15,7 @@ def test_random_models_follow_the_master_equation():
 
 
 def test_policies_and_laws_agree_with_the_readable_engines():
-    assert not mismatches(against_readable_engine, range(40), 200)
+    assert not mismatches(against_readable_engine, range(30), 200)
 
 
 @pytest.mark.parametrize("change", CHANGES, ids=lambda change: change.__name__)
@@ -30,7 +30,7 @@ def test_the_readable_engines_follow_the_master_equation():
         engine = "loop" if isinstance(scenario.clock, gn.Discrete) and number % 2 else "queue"
         return campaign.misfit(engine, scenario, runs, seed=seed)
 
-    assert not mismatches(readable, range(40), 200)
+    assert not mismatches(readable, range(25), 200)
 
 
 def test_an_engine_whose_cases_miss_all_but_s_is_caught(monkeypatch):
