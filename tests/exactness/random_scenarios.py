@@ -5,6 +5,7 @@ import math
 import warnings
 
 import gillespie_net as gn
+from gillespie_net.models.structure import has_lifelong_cases
 from gillespie_net.scenario.resolved import as_scenario
 from tests.exactness.random_models import TIMES, ModelMaker
 
@@ -56,8 +57,10 @@ class _Maker(ModelMaker):
         )
         # The master equation follows a periodic process only for a finite time.
         is_periodic = self.scheduled or getattr(network, "period", None)
+        # A fading hazard on a weak edge can keep a lifelong case waiting for billions of steps.
+        is_slow = model.transmission_delay and has_lifelong_cases(model)
         try:
-            if self.maybe(0.75) and not (self.markov and is_periodic):
+            if self.maybe(0.75) and not (self.markov and is_periodic) and not is_slow:
                 return as_scenario(scenario)
         except gn.InputError:
             pass
