@@ -16,13 +16,14 @@ from .._support.frozen import in_order
 from .._support.limits import check_limit
 from ..clocks import Clock, Continuous, Discrete, is_per_node
 from ..interventions import Distancing, Immunisation, Intervention, Quarantine, check_fit
-from ..models import Model
+from ..models import Fixed, Model
 from ..models.laws import longest_wait
 from ..models.node_factors import node_factors
 from ..models.structure import varies_in_time
 from ..models.transitions import shares_on
 from ..networks import Network, NetworkLike, TemporalNetwork, as_network
-from ..networks.network import mixing_of
+from ..networks.network import arcs_of, mixing_of
+from ..networks.temporal.network import spells_of
 from . import mappings
 from .initial import Initial, as_initial, named_nodes, starts
 
@@ -127,6 +128,7 @@ class Scenario:
         for step in model.progressions:
             node_factors("factor", step.factor, network)
             shares_on(step, network)
+        _warn_of_idle_factors(model, network, factors)
         is_temporal = isinstance(network, TemporalNetwork)
         if is_temporal or any(window.factor > 1 for window in self._of_kind(Distancing)):
             mappings.refuse_matched(model, self.clock, "the contacts change in time")
@@ -193,6 +195,21 @@ def _as_typed(part: Clock | Intervention) -> str:
         if value != field.default or field.name == "dt"
     ]
     return f"{type(part).__name__}({', '.join(shown)})"
+
+
+def _warn_of_idle_factors(model: Model, network: Network, by_node: list[Any]) -> None:
+    if not isinstance(model.transmission_delay, Fixed):
+        return
+    spells = spells_of(network) if isinstance(network, TemporalNetwork) else ()
+    weights = [arcs_of(network).weights, *(some.weights for some in spells)]
+    factors = [list(model.infectious.values()), [step.susceptibility for step in model.infections]]
+    if not all(x is None or np.isin(x, (0, 1)).all() for x in (*weights, *by_node, *factors)):
+        warnings.warn(
+            f"transmission_delay={model.transmission_delay!r} has an infinite hazard, so weights "
+            "and factors above 0 do not change its chance of infecting. For them to count, give "
+            "a law such as gn.Gamma.",
+            stacklevel=4,
+        )
 
 
 def _as_interventions(given: Any) -> tuple[Intervention, ...]:

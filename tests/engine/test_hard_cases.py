@@ -223,3 +223,13 @@ def test_the_last_step_is_kept_whatever_the_fixed_lengths():
     scenario = gn.Scenario(chain, model, initial=[0], clock=gn.Discrete(0.2), t_max=5)
     for run in (gn.simulate(scenario, rng=1), gn.Simulation(scenario, rng=1).run_until(5).result()):
         assert run.events["time"].max() == 5
+
+
+def test_factors_that_a_fixed_delay_cannot_feel_are_warned_of():
+    with pytest.warns(UserWarning, match="infinite hazard"):
+        gn.Scenario(PAIR, gn.SI(transmission_delay=gn.Fixed(1), susceptibility=[1, 0.3]))
+
+
+def test_a_rate_that_a_distancing_makes_infinite_is_refused():
+    with pytest.raises(gn.InputError, match="infinite"):
+        gn.simulate(gn.Scenario(PAIR, gn.SI(beta=1e308), interventions=[gn.Distancing(10)]))

@@ -80,6 +80,10 @@ class Contacts:
             )
             self.headroom, fastest = self.headroom * float(hazard) / fastest, float(hazard)
         self.rates = [rate * self.headroom for rate in self.rates]
+        if not math.isfinite(
+            max(self.rates, default=0) * float(self.graph.top_rates.max(initial=1))
+        ):
+            raise InputError("beta times the weights and factors is infinite. Give smaller ones.")
         self.top_hazard = mappings.CERTAIN if has_delay else min(fastest, mappings.CERTAIN)
 
     def update(self, resolved: Resolved, arcs: Array, sources: Array) -> None:
