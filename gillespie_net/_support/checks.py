@@ -4,7 +4,8 @@ import difflib
 import math
 import numbers
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -99,3 +100,14 @@ def unknown(kind: str, value: Any, known: Collection[Any]) -> InputError:
         message += f" Did you mean {by_text[nearest[0]]!r}?"
     shown = ", ".join(repr(option) for option in islice(known, 12))
     return InputError(f"{message} Choose from {shown}{', ...' if len(known) > 12 else '.'}")
+
+
+@contextmanager
+def inside(place: str) -> Iterator[None]:
+    """Put `place` in front of each error. A value of the wrong kind becomes an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place} {error}") from None
+    except (TypeError, ValueError, AttributeError, LookupError, OverflowError) as error:
+        raise InputError(f"{place} A value is not of the right kind: {error}.") from None

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -74,3 +74,17 @@ def as_cell(value: Any) -> str:
         return "-" if math.isnan(value) else f"{value:.4g}"
     text = "-" if value is None or type(value).__name__ == "NAType" else str(value)
     return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..."
+
+
+def for_json(value: Any) -> Any:
+    """`value` in the types of JSON, which has no NaN or infinity. A table becomes its rows."""
+    if hasattr(value, "columns"):
+        return for_json(value.to_dict("records"))
+    if hasattr(value, "_asdict"):
+        return for_json(value._asdict())
+    if isinstance(value, Mapping):
+        return {str(key): for_json(item) for key, item in value.items()}
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return [for_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

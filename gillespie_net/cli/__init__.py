@@ -1,6 +1,6 @@
 """The command `gillespie-net`.
 
-Each command is a module here. So that `--help` is quick, they import the library only when run.
+So that `--help` is quick, the commands reach the library through `gn`, which imports it on use.
 """
 
 from typing import Any

@@ -1,7 +1,6 @@
 """What all commands share: help in sections, one report on standard output, and exit statuses."""
 
 import json
-import math
 import re
 import sys
 import warnings
@@ -13,7 +12,8 @@ from typing import Any
 
 import click
 
-from .._support.checks import InputError
+from .._support.checks import InputError, inside
+from .._support.display import for_json
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -95,7 +95,7 @@ class Command(click.Command):
                     if " ".join(message.split()) not in " ".join(text.split()):
                         note(f"Warning: {message}")
                 if report is not None:
-                    click.echo(text or json.dumps(_strict(report.data), indent=2, allow_nan=False))
+                    click.echo(text or json.dumps(for_json(report.data), indent=2, default=str))
         return report.complete
 
 
@@ -121,22 +121,20 @@ def picked(flags: Flags, *names: str) -> dict[str, Any]:
     return {name: flags[name] for name in names if name in flags}
 
 
+def parsed(name: str, text: str, parse: Callable[[str], Any]) -> Any:
+    """`parse(text)`, with the option in front of any error."""
+    with inside(f"{spelled(name)} {text}:"):
+        return parse(text)
+
+
+def is_saved_result(flags: Flags) -> bool:
+    """Whether the command was given a file of saved results in place of a network."""
+    return flags.get("source", "").lower().endswith(".gnz")
+
+
 def is_scenario_file(flags: Flags) -> bool:
     """Whether the command was given a scenario in place of a network."""
     return flags.get("source", "").lower().endswith(".toml")
-
-
-def _strict(value: Any) -> Any:
-    """JSON has no NaN and no infinity, so those become null."""
-    if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    if hasattr(value, "tolist"):
-        return _strict(value.tolist())
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if isinstance(value, str | int | None) else str(value)
 
 
 def _spelling_hint(message: str, flags: Flags) -> str:

@@ -4,23 +4,23 @@ import math
 from functools import partial
 from typing import Any
 
-from .. import plot
+import gillespie_net as gn
+
 from .._support.checks import InputError
-from ..clocks import Clock, Continuous, Discrete, times_of, unit_of
+from ..clocks import Clock, Continuous, Discrete, is_per_node, times_of, unit_of
 from ..experiments import Ensemble, Estimate, ensemble, sweep
 from ..experiments.base import aligned, lines_of
-from ..networks import TemporalNetwork
+from ..networks import Network, TemporalNetwork
 from ..scenario import Scenario
 from ..storage.plain.descriptions import clock_data
 from . import options
-from .command import Flags, Report, picked
-from .execution import execution
+from .command import Flags, Report
+from .execution import carry_out
 from .outputs import panels, report_of
 
 
 def one_clock(scenario: Scenario, flags: Flags) -> Report:
-    with execution(flags) as arguments:
-        result = ensemble(scenario, **arguments, **picked(flags, "major"))
+    result = carry_out(flags, ensemble, scenario)
     lines = [f"{_heading(scenario)}, in {_clock_name(scenario.clock)}", *lines_of(result)]
     return report_of(
         result,
@@ -42,23 +42,22 @@ def both_clocks(scenario: Scenario, flags: Flags) -> Report:
         "continuous": Continuous(mapping=own.mapping if scenario.model.is_per_step else "hazard"),
         "discrete": own if isinstance(own, Discrete) else Discrete(),
     }
-    with execution(flags) as arguments:
-        result = sweep(scenario, clock=clocks, **arguments, **picked(flags, "major"))
+    result = carry_out(flags, sweep, scenario, clock=clocks)
     started = [name for name in clocks if (result.table["clock"] == name).any()]
     each = {name: result.ensemble(clock=name) for name in started}
     found = {name: part.to_dict() | _setting(part.scenario) for name, part in each.items()}
     first = found.get("discrete" if isinstance(own, Discrete) else "continuous", found[started[0]])
     data = first | found | {"complete": result.complete}
-    lines = [_heading(scenario), *_side_by_side(list(each.values()))]
+    lines = [_heading(scenario), *_table_of_both(list(each.values()))]
     if not result.complete:
         lines.insert(1, "Partial: stopped early, with the finished runs.")
-    elif getattr(own, "rule", None) == "node":
+    elif is_per_node(own):
         lines.append("The per-node rule is another process: no step is small enough to match.")
     draw = partial(_draw, ensembles=list(each.values()))
     return report_of(result, scenario, flags, draw, lines=lines, data=data)
 
 
-def _side_by_side(ensembles: list[Ensemble]) -> list[str]:
+def _table_of_both(ensembles: list[Ensemble]) -> list[str]:
     summaries = [part.summary() for part in ensembles]
 
     def row(title: str, measure: str, prefix: str = "") -> list[str]:
@@ -87,7 +86,7 @@ def _side_by_side(ensembles: list[Ensemble]) -> list[str]:
 def _draw(figure: Any, ensembles: list[Ensemble]) -> None:
     first, several = ensembles[0], len(ensembles) > 1
     axes = panels(figure, 2 if first.runs > 1 else 1)
-    figure.suptitle(plot.style.text(_heading(first.scenario)), fontsize="medium", wrap=True)
+    figure.suptitle(gn.plot.style.text(_heading(first.scenario)), fontsize="medium", wrap=True)
     # Outbreaks that die out at once would pull the curve of the others down.
     majors = [part.is_major for part in ensembles]
     apart = all(each.any() for each in majors) and not all(each.all() for each in majors)
@@ -95,7 +94,7 @@ def _draw(figure: Any, ensembles: list[Ensemble]) -> None:
         ax.set_title(title, fontsize="medium")
     for part in ensembles:
         label = _clock_name(part.scenario.clock) if several else None
-        plot.curves(
+        gn.plot.curves(
             part if part.runs > 1 else part.replay(0),
             compartments=list(part.scenario.model.infectious) if several else None,
             outbreaks="major" if apart else "all",
@@ -104,7 +103,7 @@ def _draw(figure: Any, ensembles: list[Ensemble]) -> None:
         )
         if part.runs > 1:
             bins = _common_bins(ensembles) if several else None
-            plot.final_sizes(part, bins=bins, label=label, ax=axes[1])
+            gn.plot.final_sizes(part, bins=bins, label=label, ax=axes[1])
 
 
 def _draw_cases(figure: Any, many: Ensemble) -> None:
@@ -116,7 +115,7 @@ def _draw_cases(figure: Any, many: Ensemble) -> None:
     power = 10.0 ** math.floor(math.log10(least))
     every = float(times_of(clock, min(k * power for k in (1, 2, 5, 10) if k * power >= least)))
     for chart, ax in zip(
-        (plot.incidence, plot.reproduction_number), panels(figure, 2), strict=True
+        (gn.plot.incidence, gn.plot.reproduction_number), panels(figure, 2), strict=True
     ):
         chart(many, every=every, outbreaks=outbreaks, ax=ax)
         ax.set_title(f"{outbreaks.capitalize()} outbreaks", fontsize="medium")
@@ -132,11 +131,11 @@ def _common_bins(ensembles: list[Ensemble]) -> list[float]:
 
 def _heading(scenario: Scenario) -> str:
     network, policies = scenario.network, len(scenario.interventions)
-    where = f"{network.n_nodes:,} nodes" if hasattr(network, "n_nodes") else f"a fresh {network!r}"
+    where = f"{network.n_nodes:,} nodes" if isinstance(network, Network) else f"a fresh {network!r}"
     if isinstance(network, TemporalNetwork):
         where += f" and {network.n_spells:,} spells"
         where += f", repeated every {network.period:g}" if network.period else ""
-    elif getattr(network, "n_edges", 0):
+    elif isinstance(network, Network) and network.n_edges:
         where += f" and {network.n_edges:,} edges"
     control = f", with {policies} intervention{'s' * (policies > 1)}" if policies else ""
     model = repr(scenario.model)

@@ -1,20 +1,39 @@
-"""Who does the runs: threads, or a Dask cluster."""
+"""The steps that commands share: their scenario, and its runs on threads or a Dask cluster."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
+
+import gillespie_net as gn
 
 from .._support.checks import InputError
 from .command import Flags, note, picked
+from .outputs import check_outputs
 
+T = TypeVar("T")
 _SECONDS_TO_CONNECT = 10
+
+
+def scenario_for(flags: Flags, *, several_clocks: bool = False) -> "gn.Scenario":
+    """The scenario of the options, under their clock, once the output files are checked."""
+    from .scenario import scenario_of, with_clock
+
+    check_outputs(flags)
+    return with_clock(scenario_of(flags), flags, several=several_clocks)
+
+
+def carry_out(flags: Flags, experiment: Callable[..., T], /, *given: Any, **more: Any) -> T:
+    """Call an experiment, with the arguments that the options add."""
+    with execution(flags) as arguments:
+        return experiment(*given, **more, **arguments)
 
 
 @contextmanager
 def execution(flags: Flags) -> Iterator[dict[str, Any]]:
-    """The arguments that every experiment takes."""
-    arguments = {"rng": flags.get("seed"), **picked(flags, "runs", "workers", "progress")}
+    """The arguments that mean the same in all experiments that take them."""
+    given = picked(flags, "runs", "major", "tolerance", "workers", "progress")
+    arguments = {"rng": flags.get("seed"), **given}
     if "scheduler" not in flags:
         yield arguments
         return

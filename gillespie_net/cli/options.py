@@ -1,6 +1,7 @@
 """The options that several commands have."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
@@ -8,6 +9,7 @@ import click
 from .command import Command, Option
 
 MEASURES = ("final_size", "peak", "peak_time", "duration", "quarantine_time", "absence")
+SUMMARISED = (*MEASURES, "major_probability", "major_size")
 LAW = "LAW"
 
 
@@ -39,12 +41,16 @@ def runs(default: str) -> Option:
     return option("Runs", "--runs", "N", f"How many runs. [default: {default}]", type=int)
 
 
+def tolerance(of: str) -> Option:
+    words = f"The relative {of} that you accept. [default: 0.05]"
+    return option("Verdict", "--tolerance", "SHARE", words, type=float)
+
+
 def outputs(
-    *, plot: str, rows: str, output: str = "Save the results, for gn.load."
+    *, plot: str, rows: str, output: str = "Save the results, for gn.load.", but: str = ""
 ) -> list[Option]:
-    """The output files of an experiment."""
-    return [
-        JSON,
+    """The output files of an experiment, `but` for one that it has no use for."""
+    files = [
         option("Output", "--plot", "FILE", f"Draw {plot} (.png, .pdf, .svg)."),
         option("Output", "--report", "FILE.html", "Write one page with all of it, to send on."),
         option("Output", "--csv", "FILE", f"Write a row per {rows} as CSV."),
@@ -52,11 +58,13 @@ def outputs(
         option("Output", "--output", "FILE.gnz", output),
         option("Output", "--write-scenario", "FILE.toml", "Write the scenario as a file."),
     ]
+    return [JSON, *without(files, but)]
 
 
 SOURCE = click.Argument(["source"], required=False, metavar="[NETWORK-FILE | SCENARIO.toml]")
 JSON = option("Output", "--json", None, "Print one JSON object, and nothing else.")
 
+_timed = partial(option, "Contacts in time")
 NETWORK = [
     option(
         "Network",
@@ -80,25 +88,12 @@ NETWORK = [
         "Any other option of the reader, such as header=false. Can be repeated.",
         multiple=True,
     ),
-    *(
-        option("Contacts in time", *words)
-        for words in (
-            (
-                "--replay",
-                None,
-                "Replay the file's contacts at their times, and do not add them up.",
-            ),
-            ("--tick", "TIME", "What 1 stands for in the file's times, such as 1s or 20min."),
-            ("--unit", "TIME", "The model's unit of time, such as 1D or 1h."),
-            (
-                "--resolution",
-                "LENGTH",
-                "How long a row lasts, in the file's units; 0 is an instant.",
-            ),
-            ("--period", "TIME", "Play the list again after this time, in the model's unit."),
-            ("--offset", "TIME|random", "How far into the repeated list a run starts."),
-        )
-    ),
+    _timed("--replay", None, "Replay the file's contacts at their times, and do not add them up."),
+    _timed("--tick", "TIME", "What 1 stands for in the file's times, such as 1s or 20min."),
+    _timed("--unit", "TIME", "The model's unit of time, such as 1D or 1h."),
+    _timed("--resolution", "LENGTH", "How long a row lasts, in the file's units; 0 is an instant."),
+    _timed("--period", "TIME", "Play the list again after this time, in the model's unit."),
+    _timed("--offset", "TIME|random", "How far into the repeated list a run starts."),
 ]
 
 MODEL = [
@@ -137,6 +132,8 @@ MODEL = [
     ),
 ]
 
+MODEL_PARAMETERS = [str(item.name) for item in without(MODEL, "model", "parameter")]
+
 START = [
     option(
         "Start and end",
@@ -172,6 +169,8 @@ POLICIES = [
         ("--distancing", "FACTOR,...", "A factor on contacts: 0.5,start=2,end=9,layer=global."),
     )
 ]
+
+SCENARIO = [*NETWORK, *MODEL, *START, *CLOCK, *POLICIES]
 
 SEED = option("Runs", "--seed", "N", "Makes the result repeatable.", type=click.IntRange(min=0))
 WORKERS = option("Runs", "--workers", "N", "Threads. [default: all cores]", type=int)

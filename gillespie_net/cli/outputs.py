@@ -7,6 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import gillespie_net as gn
+
 from .._support.checks import InputError
 from .._support.files import atomic_write, writable
 from .command import Flags, Report, is_scenario_file, note, picked, spelled
@@ -82,17 +84,16 @@ def report_of(
         tables: Those of `--report` by caption, in place of the result's summary and table.
         figures: Further ones for `--report`.
     """
-    from .. import storage
     from ..experiments.base import lines_of
 
     lines, figures = lines or lines_of(result), [draw, *figures] if draw else []
     inputs = {name: value for name, value in flags.items() if name not in _FILES}
     writers: dict[str, Callable[[str], None]] = {
         "output": result.save,
-        "csv": result.to_csv if table is None else lambda path: storage.write_csv(table, path),
-        "summary": lambda path: storage.write_csv(result.summary(), path),
-        "events": lambda path: storage.write_csv(result.replay(0).events, path),
-        "write_scenario": lambda path: storage.write_scenario(scenario, path),
+        "csv": result.to_csv if table is None else lambda path: gn.write_csv(table, path),
+        "summary": lambda path: gn.write_csv(result.summary(), path),
+        "events": lambda path: gn.write_csv(result.replay(0).events, path),
+        "write_scenario": lambda path: gn.write_scenario(scenario, path),
         "plot": lambda path: write_figure(figures[0], path),
         "report": lambda path: write_report(
             path, result, scenario, inputs, lines=lines, figures=figures, tables=tables
@@ -139,11 +140,16 @@ def write_figure(draw: Draw, path: str) -> None:
 
 def panels(figure: Any, number: int = 1) -> list[Any]:
     """Axes side by side, in the package's style."""
-    from ..plot import COLOURS
-
     figure.set_size_inches(1.8 + 4.6 * number, 4.2)
-    row = list(figure.subplots(1, number, squeeze=False, gridspec_kw={"wspace": 0.06})[0])
-    for ax in row:
-        ax.set_prop_cycle(color=COLOURS)
-        ax.spines[["top", "right"]].set_visible(False)
-    return row
+    row = figure.subplots(1, number, squeeze=False, gridspec_kw={"wspace": 0.06})[0]
+    return [gn.plot.style.styled(ax) for ax in row]
+
+
+def side_by_side(*charts: Callable[[Any], Any]) -> Draw:
+    """A figure with a panel for each of these functions of an `ax`."""
+
+    def draw(figure: Any) -> None:
+        for chart, ax in zip(charts, panels(figure, len(charts)), strict=True):
+            chart(ax)
+
+    return draw

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from .._support.files import atomic_write
-from .command import Flags, spelled
+from .command import Flags, is_saved_result, spelled
 
 # The options that change no number.
 _NOT_NEEDED = ("json", "workers", "scheduler", "progress")
@@ -73,10 +73,9 @@ def _tables_of(result: Any) -> dict[str, Any]:
 def _typed(command: click.Command, flags: Flags) -> str:
     """The command line that gives these numbers."""
     words = ["gillespie-net", str(command.name)]
-    is_saved = flags.get("source", "").lower().endswith(".gnz")
     for parameter in command.params:
         name = str(parameter.name)
-        if name not in flags or name in _NOT_NEEDED or (name == "seed" and is_saved):
+        if name not in flags or name in _NOT_NEEDED or (name == "seed" and is_saved_result(flags)):
             continue
         for value in flags[name] if isinstance(flags[name], tuple) else [flags[name]]:
             words += [spelled(name)] * isinstance(parameter, click.Option)

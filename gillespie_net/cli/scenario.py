@@ -1,11 +1,10 @@
 """From the options of a command to a scenario. An option that would be ignored is an error."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._support.checks import InputError, unknown
+from .._support.checks import InputError, inside, unknown
 from ..clocks import Clock, Continuous, Discrete
 from ..interventions import Intervention
 from ..models import Model
@@ -13,10 +12,10 @@ from ..networks.formats.options import ContactOptions
 from ..scenario import Scenario
 from ..storage import read_scenario
 from ..storage.plain.descriptions import initial_from, intervention_from, model_from
-from ..storage.plain.keys import inside
 from ..storage.plain.network_source import network_from_source
 from . import options, specs
-from .command import Flags, is_scenario_file, picked, refuse, spelled
+from .command import Flags, is_saved_result, is_scenario_file, parsed, picked, refuse
+from .options import MODEL_PARAMETERS
 
 _TIMES = ("tick", "unit", "resolution")
 _READER = ("weight", "layer", "directed", "nodes", "read", *_TIMES)
@@ -29,7 +28,6 @@ _POLICIES = {
 }
 # A model that has the stage which an option is about.
 _STAGES = {"sigma": "SEIR", "latent_period": "SEIR", "omega": "SIRS", "immune_period": "SIRS"}
-MODEL_PARAMETERS = [str(o.name) for o in options.without(options.MODEL, "model", "parameter")]
 _LAWS = [option.name for option in options.MODEL if option.metavar == options.LAW]
 
 
@@ -60,7 +58,7 @@ def network_of(flags: Flags) -> Any:
             "Give either a network file, a scenario.toml, or --generate, as in "
             "--generate barabasi_albert:n=10000,m=3."
         )
-    if flags.get("source", "").lower().endswith(".gnz"):
+    if is_saved_result(flags):
         raise InputError(
             f"{flags['source']} holds saved results, which `gillespie-net info` shows. "
             "Give a network file or a scenario.toml."
@@ -97,12 +95,6 @@ def with_policies(scenario: Scenario, flags: Flags) -> Scenario:
     """`scenario` with the policies of the options added to its own."""
     more = _interventions(flags, getattr(scenario.network, "layers", ()))
     return scenario.replace(interventions=[*scenario.interventions, *more]) if more else scenario
-
-
-def parsed(name: str, text: str, parse: Callable[[str], Any]) -> Any:
-    """`parse(text)`, with the option in front of any error."""
-    with inside(f"{spelled(name)} {text}:"):
-        return parse(text)
 
 
 def _time(text: str) -> Any:

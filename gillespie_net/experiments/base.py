@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
-
-import numpy as np
 
 from .._support import checks
 from .._support.checks import InputError
 from .._support.display import aligned as aligned
-from .._support.display import as_html
+from .._support.display import as_html, for_json
 from .._support.limits import check_limit
 from ..scenario import Scenario
 
@@ -70,7 +67,7 @@ class Findings(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The findings as plain data that is fit for JSON. What is not a finite number is None."""
         head = {"kind": self._kind, "seed": self.seed, "complete": self.complete}
-        return plain(head | self._findings())
+        return for_json(head | self._findings())
 
     def __repr__(self) -> str:
         return "\n".join(lines_of(self))
@@ -115,20 +112,6 @@ def lines_of(result: Findings) -> list[str]:
     cut_short = [] if result.complete else ["Partial: stopped early, with the finished runs."]
     title, *rest = result._report()
     return [title, *cut_short, *rest]
-
-
-def plain(value: Any) -> Any:
-    """`value` in the types of JSON. A table becomes a list of rows."""
-    if hasattr(value, "columns"):
-        return plain(value.to_dict("records"))
-    if hasattr(value, "_asdict"):
-        return plain(value._asdict())
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def as_list(name: str, given: Any) -> list[Any]:

@@ -22,10 +22,14 @@ def axes(ax: Axes | None) -> Axes:
         return ax
     import matplotlib.pyplot as plt
 
-    _, new = plt.subplots(figsize=(6.4, 4.0), layout="constrained")
-    new.set_prop_cycle(color=COLOURS)
-    new.spines[["top", "right"]].set_visible(False)
-    return new
+    return styled(plt.subplots(figsize=(6.4, 4.0), layout="constrained")[1])
+
+
+def styled(ax: Axes) -> Axes:
+    """`ax` with the package's colours, and without a frame at the top and the right."""
+    ax.set_prop_cycle(color=COLOURS)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
 
 
 def text(name: Any) -> str:

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._support.checks import InputError
+from .._support.checks import InputError, inside
 from .._support.files import as_path, writable
 from ..scenario import Scenario
 from .container import damage_reported, read_container, write_container
-from .plain.keys import inside
 from .plain.tables import table_data, table_from
 from .stored_scenario import StoredScenario, stored_data
 

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._support.checks import InputError
+from .._support.checks import InputError, inside
 from ..results import MEASURES, Result
 from ..results.event_log import EventLog
 from ..results.result import log_of
 from ..scenario.resolved import Resolved
 from .container import damage_reported
-from .plain.keys import inside
 from .plain.network_data import network_data, network_from
 from .records import Record, write_record
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .._support.checks import InputError
+from .._support.checks import InputError, inside
 from .._support.files import as_path, atomic_write, unreadable, writable
 from .._support.limits import check_limit
 from ..models.transitions import differs_by_node
@@ -18,7 +18,7 @@ from ..scenario.resolved import Resolved
 from . import toml_text
 from .digest import digest
 from .plain.descriptions import scenario_data, scenario_from
-from .plain.keys import Table, check_keys, check_version, inside
+from .plain.keys import Table, check_keys, check_version
 from .plain.laws import is_newer_law
 from .plain.network_data import write_network
 from .plain.network_source import (

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
-from .._support.checks import InputError
+from .._support.checks import InputError, inside
 from ..clocks import Clock, Continuous, Discrete
 from ..interventions import Intervention
 from ..models import Model
@@ -17,7 +17,7 @@ from ..scenario.initial import as_initial
 from ..scenario.resolved import Resolved
 from .container import damage_reported
 from .plain import descriptions as described
-from .plain.keys import Table, inside
+from .plain.keys import Table
 from .plain.laws import lost_in
 from .plain.names import as_in_version_1
 from .plain.network_data import network_data, network_from

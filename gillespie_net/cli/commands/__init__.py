@@ -1,1 +1,1 @@
-"""A module for each command. So that `--help` is quick, each imports the library only when run."""
+"""A module for each command."""

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+import gillespie_net as gn
+
 from ..._support.checks import one_of
-from .. import options as options
-from .. import specs
-from ..command import Flags, Report, picked, refuse
-from ..execution import execution
+from .. import options, specs
+from ..command import Flags, Report, parsed, picked, refuse
+from ..execution import carry_out
 from ..options import option
 from ..outputs import check_outputs, panels, report_of
 
@@ -36,13 +37,7 @@ from ..outputs import check_outputs, panels, report_of
         "One --dt then sets the clock of all runs.",
         multiple=True,
     ),
-    option(
-        "Verdict",
-        "--tolerance",
-        "SHARE",
-        "The relative bias that you accept. [default: 0.05]",
-        type=float,
-    ),
+    options.tolerance("bias"),
     option(
         "Verdict",
         "--measure",
@@ -67,14 +62,12 @@ def compare(flags: Flags) -> Report:
       gillespie-net compare scenario.toml --mapping hazard,matched --plot bias.png
       gillespie-net compare times.csv --replay --period 5 --beta 9 --gamma 1 --window 0.1,1,5
     """
-    from ... import experiments, plot
-    from ..scenario import parsed, scenario_of, with_clock
+    from ..scenario import scenario_of, with_clock
 
     def listed(name: str) -> list[Any]:
         return [x for text in flags.get(name, ()) for x in parsed(name, text, specs.values)]
 
-    known = (*options.MEASURES, "major_probability", "major_size")
-    measures = [one_of("measure", name, known) for name in listed("measure")]
+    measures = [one_of("measure", name, options.SUMMARISED) for name in listed("measure")]
     measures = measures or ["final_size", "peak"]
     check_outputs(flags)
     scenario = scenario_of(flags)
@@ -86,12 +79,10 @@ def compare(flags: Flags) -> Report:
         refuse(flags, several, "takes one value beside --window. Compare one thing at a time.")
         scenario = with_clock(scenario, {**flags, **{name: x[0] for name, x in clock.items()}})
         varied = {"window": listed("window")}
-    with execution(flags) as arguments:
-        options_given = picked(flags, "tolerance", "major") | varied | arguments
-        result = experiments.compare(scenario, measures=measures, **options_given)
+    result = carry_out(flags, gn.compare, scenario, measures=measures, **varied)
 
     def draw(figure: Any) -> None:
         for measure, ax in zip(measures, panels(figure, len(measures)), strict=True):
-            plot.bias(result, measure=measure, ax=ax)
+            gn.plot.bias(result, measure=measure, ax=ax)
 
     return report_of(result, scenario, flags, draw)

@@ -5,10 +5,12 @@ from typing import Any
 
 import click
 
+import gillespie_net as gn
+
 from ..._support.checks import InputError
 from .. import options
 from ..command import Flags, Report, is_scenario_file, picked, refuse
-from ..execution import execution
+from ..execution import carry_out
 from ..options import option
 from ..outputs import check_outputs, panels, report_of
 
@@ -19,17 +21,12 @@ _POLICIES = [str(policy.name) for policy in options.POLICIES]
     "contrast",
     options.SOURCE,
     click.Argument(["others"], nargs=-1, metavar="[OTHER.toml]..."),
-    *options.NETWORK,
-    *options.MODEL,
-    *options.START,
-    *options.CLOCK,
-    *options.POLICIES,
+    *options.SCENARIO,
     option("Policies (each can be repeated)", "--together", None, "Also try all of them at once."),
     options.runs("200 for each scenario"),
     *options.EXECUTION,
-    *options.without(
-        options.outputs(plot="cases averted against quarantine or doses", rows="scenario"),
-        "write_scenario",
+    *options.outputs(
+        plot="cases averted against quarantine or doses", rows="scenario", but="write_scenario"
     ),
 )
 def contrast(flags: Flags) -> Report:
@@ -42,19 +39,15 @@ def contrast(flags: Flags) -> Report:
       gillespie-net contrast flu.toml --isolate delay=1,duration=7 --immunise by_degree:0.1
       gillespie-net contrast nothing.toml masks.toml closure.toml --report policies.html
     """
-    from ... import experiments, plot
-
     check_outputs(flags)
-    scenarios = _scenarios(flags)
-    with execution(flags) as arguments:
-        result = experiments.contrast(scenarios, **arguments)
+    result = carry_out(flags, gn.contrast, _scenarios(flags))
 
     def draw(figure: Any) -> None:
         costs = [cost for cost in ("quarantine_time", "doses") if result.table[cost].any()]
         axes = panels(figure, len(costs) or 1)
         figure.set_figwidth(figure.get_figwidth() + 2)
         for cost, ax in zip(costs or ["absence"], axes, strict=True):
-            plot.contrast(result, cost=cost, ax=ax)
+            gn.plot.contrast(result, cost=cost, ax=ax)
         for ax in axes[:-1]:
             ax.get_legend().remove()
 

@@ -6,13 +6,16 @@ from typing import Any
 
 import click
 
+import gillespie_net as gn
+
 from ..._support import checks
 from ..._support.checks import InputError
+from ..._support.display import aligned
 from .. import options, specs
-from ..command import Flags, Report, is_scenario_file, picked
-from ..execution import execution
+from ..command import Flags, Report, is_scenario_file, parsed, picked
+from ..execution import execution, scenario_for
 from ..options import option
-from ..outputs import check_outputs, panels, report_of
+from ..outputs import report_of, side_by_side
 
 _DATA = [
     option(
@@ -54,11 +57,7 @@ _DATA = [
     ),
     option("Fit", "--forecast", "TIME", "Carry the bands on to this time.", type=float),
     *_DATA,
-    *options.NETWORK,
-    *options.MODEL,
-    *options.START,
-    *options.CLOCK,
-    *options.POLICIES,
+    *options.SCENARIO,
     options.runs("200,000, or fewer if they are slow"),
     *options.EXECUTION,
     *options.outputs(plot="the bands over the data, and the posterior", rows="posterior draw"),
@@ -74,30 +73,23 @@ def fit(flags: Flags) -> Report:
       gillespie-net fit flu.csv --generate well_mixed:n=763 --prior beta=0.5:5 \\
           --prior gamma=0.1:2 --observe in_bed=I --start 1978-01-21 --plot fit.png
     """
-    from ... import experiments, plot
-    from ...experiments.base import aligned, lines_of
-    from ..scenario import parsed, scenario_of, with_clock
+    from ...experiments.base import lines_of
 
     flags = _with_both_files(flags)
     if "prior" not in flags:
         raise InputError("There is nothing to fit. Give a prior, as in --prior beta=0.1:3.")
     texts = specs.pairs(flags["prior"])
     priors = {name: parsed("prior", f"{name}={text}", _prior) for name, text in texts.items()}
-    check_outputs(flags)
-    scenario = with_clock(scenario_of(_of_scenario(flags, priors)), flags)
+    scenario = scenario_for(_of_scenario(flags, priors))
     with execution(flags) as arguments:
-        found = experiments.fit(
-            scenario, flags["cases"], priors=priors, **_of_data(flags), **arguments
-        )
+        found = gn.fit(scenario, flags["cases"], priors=priors, **_of_data(flags), **arguments)
         ahead = _ahead(found, flags["forecast"]) if "forecast" in flags and found.complete else []
         where = picked(arguments, "workers", "executor", "progress")
         bands = found.predict(ahead, **where) if ahead else None
-
-    def draw(figure: Any) -> None:
-        left, right = panels(figure, 2)
-        plot.fit(found, times=[*found.data.index, *ahead], ax=left)
-        plot.posterior(found, ax=right)
-
+    draw = side_by_side(
+        lambda ax: gn.plot.fit(found, times=[*found.data.index, *ahead], ax=ax),
+        lambda ax: gn.plot.posterior(found, ax=ax),
+    )
     lines, data = lines_of(found), found.to_dict()
     if bands is not None:
         data["forecast"] = [
@@ -105,15 +97,8 @@ def fit(flags: Flags) -> Report:
             for name in found.data
             for time, x in bands[name].iterrows()
         ]
-        rows = [
-            [
-                x["column"],
-                f"{x['time']:g}",
-                f"{x['median']:.0f}",
-                f"{x['low']:.0f} to {x['high']:.0f}",
-            ]
-            for x in data["forecast"]
-        ]
+        cells = ("{column}", "{time:g}", "{median:.0f}", "{low:.0f} to {high:.0f}")
+        rows = [[cell.format_map(row) for cell in cells] for row in data["forecast"]]
         lines += ["", *aligned([["forecast of", "time", "median", "90% band"], *rows])]
     return report_of(found, found.scenario, flags, draw, lines=lines, data=data)
 
@@ -143,10 +128,8 @@ def _prior(pair: str) -> Any:
 
 def _of_scenario(flags: Flags, priors: dict[str, Any]) -> Flags:
     """The options, with a stand-in for each of the model's that is only given by its prior."""
-    from ..scenario import MODEL_PARAMETERS
-
     given = {name: x for name, x in flags.items() if name != "unit" or "replay" in flags}
-    missing = () if is_scenario_file(flags) else priors.keys() & MODEL_PARAMETERS
+    missing = () if is_scenario_file(flags) else priors.keys() & options.MODEL_PARAMETERS
     return {name: "1" if name == "steps" else "1e-6" for name in missing} | given
 
 

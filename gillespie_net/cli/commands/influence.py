@@ -1,12 +1,12 @@
 """`gillespie-net influence`."""
 
-from typing import Any
+import gillespie_net as gn
 
 from .. import options
-from ..command import Flags, Report, picked
-from ..execution import execution
+from ..command import Flags, Report
+from ..execution import carry_out, scenario_for
 from ..options import option
-from ..outputs import check_outputs, panels, report_of
+from ..outputs import report_of, side_by_side
 
 
 @options.command(
@@ -27,7 +27,7 @@ from ..outputs import check_outputs, panels, report_of
     options.runs("100 from each node"),
     *options.EXECUTION,
     options.MAJOR,
-    *options.without(options.outputs(plot="the final size against degree", rows="node"), "summary"),
+    *options.outputs(plot="the final size against degree", rows="node", but="summary"),
 )
 def influence(flags: Flags) -> Report:
     """Rank the nodes by the outbreaks that each starts.
@@ -38,17 +38,8 @@ def influence(flags: Flags) -> Report:
       gillespie-net influence contacts.csv --beta 0.3 --gamma 1 --runs 1000 --csv ranks.csv
       gillespie-net influence scenario.toml --node Ann --node Bo
     """
-    from ... import experiments, plot
-    from ..scenario import scenario_of, with_clock
-
-    check_outputs(flags)
-    scenario = with_clock(scenario_of(flags), flags)
-    with execution(flags) as arguments:
-        arguments |= picked(flags, "major")
-        result = experiments.influence(scenario, nodes=flags.get("node"), **arguments)
-
-    def draw(figure: Any) -> None:
-        plot.influence(result, ax=panels(figure)[0])
-
+    scenario = scenario_for(flags)
+    result = carry_out(flags, gn.influence, scenario, nodes=flags.get("node"))
+    draw = side_by_side(lambda ax: gn.plot.influence(result, ax=ax))
     ranked = {"The nodes by rank.": result.table.sort_values("rank", kind="stable")}
     return report_of(result, scenario, flags, draw, tables=ranked)

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import gillespie_net as gn
+
 from .. import options
-from ..command import Flags, Report, picked, refuse
+from ..command import Flags, Report, is_saved_result, picked, refuse
 from ..options import option
 from ..outputs import check_outputs, panels, write_figure, write_files
 
@@ -38,40 +40,40 @@ def info(flags: Flags) -> Report:
     \b
       gillespie-net info contacts.csv --weight count
     """
-    if flags.get("source", "").lower().endswith(".gnz"):
+    if is_saved_result(flags):
         return _saved_results(flags)
 
-    from ... import networks, plot, storage, theory
     from ..scenario import network_of
 
     check_outputs(flags)
     network = network_of(flags)
     remarks = []
-    if not isinstance(network, networks.Network):
+    if not isinstance(network, gn.Network):
         network = network(0)
         remarks.append("Each run has a network of its own. This is one of them.")
     if not network.degrees.any():
         refuse(flags, ["plot"], "has no degrees to draw, as the network has no edges.")
-    found = networks.describe(network, **picked(flags, "path_samples"))
+    found = gn.networks.describe(network, **picked(flags, "path_samples"))
     parts = [network.report, *remarks, found]
     data = {**found, "thresholds": {}, "threshold_quantities": {}}
     data["report"] = network.report and network.report.to_dict()
-    figures: list[Any] = [plot.degree_distribution]
-    if isinstance(network, networks.TemporalNetwork):
-        figures = [plot.contacts, plot.activity]
+    if isinstance(network, gn.TemporalNetwork):
         parts.append(_NO_THRESHOLD)
     else:
-        thresholds = theory.thresholds(network)
+        thresholds = gn.theory.thresholds(network)
         title = "Epidemic thresholds" + ", for an edge of weight 1" * network.weighted
         parts.append(f"{title}:\n{thresholds}")
         data.update(thresholds=dict(thresholds), threshold_quantities=thresholds.quantities)
 
     def draw(figure: Any) -> None:
+        figures: list[Any] = [gn.plot.degree_distribution]
+        if isinstance(network, gn.TemporalNetwork):
+            figures = [gn.plot.contacts, gn.plot.activity]
         for chart, ax in zip(figures, panels(figure, len(figures)), strict=True):
             chart(network, ax=ax)
 
     writers = {
-        "csv": lambda path: storage.write_csv(networks.degree_distribution(network), path),
+        "csv": lambda path: gn.write_csv(gn.networks.degree_distribution(network), path),
         "plot": lambda path: write_figure(draw, path),
     }
     text = "\n\n".join(str(part) for part in parts if part)
@@ -79,11 +81,10 @@ def info(flags: Flags) -> Report:
 
 
 def _saved_results(flags: Flags) -> Report:
-    from ...experiments import load
 
     refuse(flags, sorted(flags.keys() - {"source", "json"}), "is not for saved results.")
-    result = load(flags["source"])
-    if hasattr(result, "to_dict"):
+    result = gn.load(flags["source"])
+    if not isinstance(result, gn.Result):
         return Report(str(result), result.to_dict())
     data = {"kind": "run", "seed": result.seed, **result.measures, "stopped_by": result.stopped_by}
     return Report("\n".join(f"{name:<16} {value}" for name, value in data.items()), data)

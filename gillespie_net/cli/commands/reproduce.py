@@ -4,6 +4,8 @@ import textwrap
 
 import click
 
+import gillespie_net as gn
+
 from .. import options
 from ..command import Flags, Report, picked
 from ..options import option
@@ -34,12 +36,10 @@ def reproduce(flags: Flags) -> Report:
       milos    ring quarantine on real networks
       lecture  the well-mixed models
     """
-    from ... import studies
-
     arguments = picked(flags, "quick", "data", "workers", "progress")
     if "seed" in flags:  # without one, a study has its own
         arguments["rng"] = flags["seed"]
-    found = studies.reproduce(
+    found = gn.studies.reproduce(
         flags["study"], output=flags.get("output", flags["study"]), **arguments
     )
     paragraphs = [textwrap.fill(text, _WIDTH) for text in (found.answer, *found.notes)]

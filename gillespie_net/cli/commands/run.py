@@ -2,8 +2,8 @@
 
 from .. import options
 from ..command import Flags, Report, refuse
+from ..execution import scenario_for
 from ..options import option
-from ..outputs import check_outputs
 
 
 @options.command(
@@ -30,13 +30,10 @@ def run(flags: Flags) -> Report:
       gillespie-net run scenario.toml --plot outbreak.png
     """
     from ..ensembles import both_clocks, one_clock
-    from ..scenario import scenario_of, with_clock
 
     both = "both_clocks" in flags
     if both:
         refuse(flags, ["continuous", "events"], "conflicts with --both-clocks. Keep one.")
     if flags.get("runs") != 1:
         refuse(flags, ["events"], "is for a single run. Add --runs 1.")
-    check_outputs(flags)
-    scenario = with_clock(scenario_of(flags), flags, several=both)
-    return (both_clocks if both else one_clock)(scenario, flags)
+    return (both_clocks if both else one_clock)(scenario_for(flags, several_clocks=both), flags)

@@ -4,13 +4,14 @@ import inspect
 import re
 from typing import Any
 
-from ..._support.checks import InputError, one_of
-from .. import options as options
-from .. import specs
-from ..command import Flags, Report, picked, refuse
-from ..execution import execution
-from ..options import option
-from ..outputs import check_outputs, panels, report_of
+import gillespie_net as gn
+
+from ..._support.checks import InputError, inside, one_of
+from .. import options, specs
+from ..command import Flags, Report, is_scenario_file, parsed, picked, refuse
+from ..execution import carry_out, scenario_for
+from ..options import MODEL_PARAMETERS, option
+from ..outputs import panels, report_of
 
 
 @options.command(
@@ -24,11 +25,7 @@ from ..outputs import check_outputs, panels, report_of
         "START:STOP:COUNT, as in beta=0.1:0.5:5. Repeat it for a grid.",
         multiple=True,
     ),
-    *options.NETWORK,
-    *options.MODEL,
-    *options.START,
-    *options.CLOCK,
-    *options.POLICIES,
+    *options.SCENARIO,
     options.runs("100 for each point"),
     *options.EXECUTION,
     options.MAJOR,
@@ -47,24 +44,17 @@ def sweep(flags: Flags) -> Report:
       gillespie-net sweep contacts.csv --gamma 1 --vary beta=0.05:0.5:10 --plot sweep.png
       gillespie-net sweep scenario.toml --vary delay=0,1,2 --vary duration=3,7 --output s.gnz
     """
-    from ... import experiments, plot
-    from ...storage.plain.keys import inside
-    from ..scenario import parsed, scenario_of, with_clock
-
     if "vary" not in flags:
         raise InputError("There is nothing to vary. Give values, as in --vary beta=0.1,0.2,0.4.")
     with inside("--vary:"):
         texts = specs.pairs(flags["vary"])
     over = {name: parsed("vary", f"{name}={text}", _axis) for name, text in texts.items()}
     _check_figure(flags, len(over))
-    check_outputs(flags)
-    given = _with_first_values(flags, over)
-    scenario = with_clock(scenario_of(given), given, several="dt" in over)
-    with execution(flags) as arguments:
-        result = experiments.sweep(scenario, over, **arguments, **picked(flags, "major", "output"))
+    scenario = scenario_for(_with_first_values(flags, over), several_clocks="dt" in over)
+    result = carry_out(flags, gn.sweep, scenario, over, **picked(flags, "output"))
 
     def draw(figure: Any) -> None:
-        chart = plot.heatmap if "heatmap" in flags else plot.sweep
+        chart = gn.plot.heatmap if "heatmap" in flags else gn.plot.sweep
         chart(result, **picked(flags, "measure"), ax=panels(figure)[0])
 
     return report_of(result, scenario, flags, draw if len(over) <= 2 else None)
@@ -89,14 +79,11 @@ def _check_figure(flags: Flags, parameters: int) -> None:
         refuse(flags, ["plot"], "shows at most two parameters. Use --summary FILE for the table.")
     if parameters != 2:
         refuse(flags, ["heatmap"], "needs two parameters. Give --vary twice.")
-    known = (*options.MEASURES, "major_probability", "major_size")
-    one_of("measure", flags.get("measure", "final_size"), known)
+    one_of("measure", flags.get("measure", "final_size"), options.SUMMARISED)
 
 
 def _with_first_values(flags: Flags, over: dict[str, Any]) -> Flags:
     """The options, with a first value for each varied parameter that has an option of its own."""
-    from ..scenario import MODEL_PARAMETERS, is_scenario_file
-
     over = {name.removeprefix("model.").removeprefix("clock."): x for name, x in over.items()}
     own = [*MODEL_PARAMETERS, "initial", "t_max", "dt", "rule", "mapping"]
     refuse(flags, over.keys() & set(own), "conflicts with --vary of the same. Keep one.")

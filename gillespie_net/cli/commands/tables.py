@@ -6,14 +6,16 @@ from typing import Any
 
 import click
 
-from ..._support.checks import InputError, number, one_of
-from .. import options
-from ..command import Command, Flags, Report, picked, refuse
-from ..execution import execution
-from ..options import option
-from ..outputs import check_outputs, panels, report_of
+import gillespie_net as gn
 
-_SCENARIO = [*options.NETWORK, *options.MODEL, *options.START, *options.CLOCK, *options.POLICIES]
+from ..._support.checks import InputError, number, one_of
+from ..._support.display import aligned, as_cell, for_json
+from .. import options
+from ..command import Command, Flags, Report, is_saved_result, picked, refuse
+from ..execution import execution, scenario_for
+from ..options import option
+from ..outputs import check_outputs, panels, report_of, side_by_side
+
 _OF_MANY = [
     option(
         "Table",
@@ -31,8 +33,8 @@ _ROWS_SHOWN, _MOST_NODES_DRAWN = 30, 500
 
 
 def _command(name: str, *own: click.Parameter, plot: str, rows: str) -> Callable[..., Command]:
-    outputs = options.without(options.outputs(plot=plot, rows=rows), "summary")
-    return options.command(name, options.SOURCE, *_SCENARIO, *own, *outputs)
+    outputs = options.outputs(plot=plot, rows=rows, but="summary")
+    return options.command(name, options.SOURCE, *options.SCENARIO, *own, *outputs)
 
 
 @_command("incidence", _EVERY, *_OF_MANY, plot="the epidemic curve", rows="interval")
@@ -45,17 +47,12 @@ def incidence(flags: Flags) -> Report:
     \b
       gillespie-net incidence contacts.csv --beta 0.3 --gamma 0.2 --every 7 --csv weekly.csv
     """
-    from ... import plot
-
     chosen = picked(flags, "every", "outbreaks")
     with _ensemble(flags) as many:
         table = many.incidence(**chosen)
     shown = table["infections"].set_axis(["mean", "5%", "25%", "median", "75%", "95%"], axis=1)
     flat = table.set_axis([f"{name}_{level}" for name, level in table], axis="columns")
-
-    def draw(figure: Any) -> None:
-        plot.incidence(many, **chosen, ax=panels(figure)[0])
-
+    draw = side_by_side(lambda ax: gn.plot.incidence(many, **chosen, ax=ax))
     return _report(many, flags, "New infections up to each time", flat, shown, draw)
 
 
@@ -69,17 +66,13 @@ def reproduction_number(flags: Flags) -> Report:
     \b
       gillespie-net reproduction-number scenario.toml --every 2 --plot r.png
     """
-    from ... import plot
-
     chosen = picked(flags, "every", "outbreaks")
     with _ensemble(flags) as many:
         table = many.reproduction_number(**chosen)
-
-    def draw(figure: Any) -> None:
-        course, spread = panels(figure, 2)
-        plot.reproduction_number(many, **chosen, ax=course)
-        plot.offspring(many, **picked(flags, "outbreaks"), ax=spread)
-
+    draw = side_by_side(
+        lambda ax: gn.plot.reproduction_number(many, **chosen, ax=ax),
+        lambda ax: gn.plot.offspring(many, **picked(flags, "outbreaks"), ax=ax),
+    )
     shown = table[table["cases"] > 0].drop(columns="censored_cases")
     return _report(many, flags, "The reproduction number by time of infection", table, shown, draw)
 
@@ -100,18 +93,16 @@ def risk(flags: Flags) -> Report:
       gillespie-net risk contacts.csv --beta 0.3 --gamma 1 --runs 2000 --csv risk.csv
       gillespie-net risk contacts.csv --nodes staff.csv --beta 0.3 --gamma 1 --by role
     """
-    from ... import plot
-
     chosen, by = picked(flags, "outbreaks"), flags.get("by")
     with _ensemble(flags) as many:
         table = many.risk(**chosen) if by is None else many.by_group(by, **chosen)
 
     def draw(figure: Any) -> None:
         ax, edges = panels(figure)[0], getattr(many.scenario.network, "n_edges", 0)
-        if by is not None and len(table) <= plot.cases.MOST_GROUPS:
-            plot.by_group(many, by, **chosen, ax=ax)
+        if by is not None and len(table) <= gn.plot.cases.MOST_GROUPS:
+            gn.plot.by_group(many, by, **chosen, ax=ax)
         elif by is None and edges and len(table) <= _MOST_NODES_DRAWN:
-            plot.network(many, values=table["risk"].rename("Risk of infection"), ax=ax)
+            gn.plot.network(many, values=table["risk"].rename("Risk of infection"), ax=ax)
         else:
             ax.hist(table["risk" if by is None else "attack_rate"], bins=40)
             ax.set(xlabel="Risk of infection", ylabel="Nodes" if by is None else "Groups")
@@ -134,8 +125,6 @@ def cases(flags: Flags) -> Report:
     \b
       gillespie-net cases contacts.csv --beta 0.3 --gamma 1 --seed 1 --csv cases.csv
     """
-    from ... import plot
-
     if not picked(flags, "plot", "report"):
         refuse(flags, ["every"], "is about the figure. Add --plot FILE.")
     with _ensemble(flags, runs=1) as many:
@@ -143,9 +132,9 @@ def cases(flags: Flags) -> Report:
 
     def draw(figure: Any) -> None:
         course, spread = panels(figure, 2)
-        by = "layer" if 1 < len(run.network.layers) < len(plot.COLOURS) else None
-        plot.incidence(run, **picked(flags, "every"), by=by, ax=course)
-        plot.offspring(run, ax=spread)
+        by = "layer" if 1 < len(run.network.layers) < len(gn.plot.COLOURS) else None
+        gn.plot.incidence(run, **picked(flags, "every"), by=by, ax=course)
+        gn.plot.offspring(run, ax=spread)
 
     columns = ["node", "source", "infected_at", "ended_at", "generation", "offspring"]
     shown = run.cases[columns + ["layer"] * bool(run.network.layers)]
@@ -156,26 +145,24 @@ def cases(flags: Flags) -> Report:
 @contextmanager
 def _ensemble(flags: Flags, **defaults: Any) -> Iterator[Any]:
     """The ensemble of the options, or a saved one, while its workers are there."""
-    from ... import experiments
     from ...scenario.resolved import Resolved
-    from ..scenario import scenario_of, with_clock
 
     number("--every", flags.get("every", 1), positive=True)
-    check_outputs(flags)
-    if flags.get("source", "").lower().endswith(".gnz"):
-        described = [*(option.name for option in _SCENARIO), "runs", "seed", "major"]
+    if is_saved_result(flags):
+        check_outputs(flags)
+        described = [*(option.name for option in options.SCENARIO), "runs", "seed", "major"]
         refuse(flags, described, f"conflicts with {flags['source']}, whose runs are made.")
-        many = experiments.load(flags["source"])
-        if not isinstance(many, experiments.Ensemble):
+        many = gn.load(flags["source"])
+        if not isinstance(many, gn.experiments.Ensemble):
             raise InputError(f"{flags['source']} is no ensemble. Give a file of `run --output`.")
         with execution(flags) as arguments:
             yield many.using(**picked(arguments, "workers", "executor", "progress"))
         return
-    scenario = with_clock(scenario_of(flags), flags)
+    scenario = scenario_for(flags)
     if "by" in flags:
         one_of("node attribute", flags["by"], Resolved(scenario).network.attributes)
     with execution(flags) as arguments:
-        many = experiments.ensemble(scenario, **defaults, **arguments, **picked(flags, "major"))
+        many = gn.ensemble(scenario, **defaults, **arguments)
         if not many.complete:  # a table would simulate the finished runs again
             raise KeyboardInterrupt
         yield many
@@ -184,8 +171,6 @@ def _ensemble(flags: Flags, **defaults: Any) -> Iterator[Any]:
 def _report(
     many: Any, flags: Flags, title: str, table: Any, shown: Any, draw: Any, of_one_run: bool = False
 ) -> Report:
-    from ..._support.display import aligned, as_cell
-    from ...experiments.base import plain
 
     kind, outbreaks = click.get_current_context().command.name, flags.get("outbreaks", "all")
     runs = many.runs if outbreaks == "all" else int((many.is_major == (outbreaks == "major")).sum())
@@ -202,7 +187,7 @@ def _report(
     lines = [title, *aligned([list(map(str, head)), *rows])]
     lines += [f"... and {more:,} more rows, which --csv and --json have."] * (more > 0) + caveats
     data = {"kind": kind, "seed": many.seed, "runs": 1 if of_one_run else runs, "caveats": caveats}
-    data["table"] = plain(flat(table).astype(object).where(flat(table).notna(), None))
+    data["table"] = for_json(flat(table).astype(object).where(flat(table).notna(), None))
     tables = {title.removesuffix(":") + ".": shown}
     return report_of(
         many, many.scenario, flags, draw, lines=lines, data=data, table=table, tables=tables

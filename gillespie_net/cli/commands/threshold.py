@@ -1,14 +1,13 @@
 """`gillespie-net threshold`."""
 
-from typing import Any
+import gillespie_net as gn
 
 from ..._support.checks import InputError
-from .. import options as options
-from .. import specs
-from ..command import Flags, Report, picked, refuse
-from ..execution import execution
+from .. import options, specs
+from ..command import Flags, Report, is_scenario_file, parsed, picked, refuse
+from ..execution import carry_out, scenario_for
 from ..options import option
-from ..outputs import check_outputs, panels, report_of
+from ..outputs import report_of, side_by_side
 
 
 @options.command(
@@ -27,9 +26,8 @@ from ..outputs import check_outputs, panels, report_of
     option("Search", "--horizon", "TIME", "How long a run of SIS may last.", type=float),
     options.runs("20,000 for each value near the threshold"),
     *options.EXECUTION,
-    *options.without(
-        options.outputs(plot="the estimate beside the analytic thresholds", rows="value tried"),
-        "write_scenario",
+    *options.outputs(
+        plot="the estimate beside the analytic thresholds", rows="value tried", but="write_scenario"
     ),
 )
 def threshold(flags: Flags) -> Report:
@@ -45,21 +43,12 @@ def threshold(flags: Flags) -> Report:
       gillespie-net threshold contacts.csv --model SIS
       gillespie-net threshold contacts.csv --q 0.3 --immunise by_degree:0.05
     """
-    from ... import experiments, plot
-    from ..scenario import is_scenario_file, parsed, scenario_of, with_clock
-
     search = picked(flags, "horizon")
     if "values" in flags:
         search["values"] = parsed("values", flags["values"], specs.values)
-    check_outputs(flags)
-    given = flags if is_scenario_file(flags) else _with_a_model(flags)
-    scenario = with_clock(scenario_of(given), flags)
-    with execution(flags) as arguments:
-        result = experiments.estimate_threshold(scenario, **search, **arguments)
-
-    def draw(figure: Any) -> None:
-        plot.threshold(result, ax=panels(figure)[0])
-
+    scenario = scenario_for(flags if is_scenario_file(flags) else _with_a_model(flags))
+    result = carry_out(flags, gn.estimate_threshold, scenario, **search)
+    draw = side_by_side(lambda ax: gn.plot.threshold(result, ax=ax))
     return report_of(result, scenario, flags, draw)
 
 

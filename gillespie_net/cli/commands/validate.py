@@ -2,21 +2,19 @@
 
 from typing import Any
 
-from .. import options as options
-from ..command import Flags, Report, picked
-from ..execution import execution
+import gillespie_net as gn
+
+from .. import options
+from ..command import Flags, Report
+from ..execution import carry_out, scenario_for
 from ..options import option
-from ..outputs import check_outputs, panels, report_of
+from ..outputs import panels, report_of
 
 
 @options.command(
     "validate",
     options.SOURCE,
-    *options.NETWORK,
-    *options.MODEL,
-    *options.START,
-    *options.CLOCK,
-    *options.POLICIES,
+    *options.SCENARIO,
     option(
         "Verdict",
         "--theory",
@@ -24,13 +22,7 @@ from ..outputs import check_outputs, panels, report_of
         "Such as message_passing, pairwise, individual. [default: all]",
         multiple=True,
     ),
-    option(
-        "Verdict",
-        "--tolerance",
-        "SHARE",
-        "The relative error that you accept. [default: 0.05]",
-        type=float,
-    ),
+    options.tolerance("error"),
     options.runs("1,000"),
     *options.EXECUTION,
     options.MAJOR,
@@ -46,17 +38,11 @@ def validate(flags: Flags) -> Report:
       gillespie-net validate contacts.csv --weight count --beta 0.002 --gamma 1 --plot theory.png
       gillespie-net validate scenario.toml --theory message_passing --json
     """
-    from ... import experiments, plot
-    from ..scenario import scenario_of, with_clock
-
     names = [name.strip() for text in flags.get("theory", ()) for name in text.split(",")]
-    check_outputs(flags)
-    scenario = with_clock(scenario_of(flags), flags)
-    with execution(flags) as arguments:
-        given = picked(flags, "tolerance", "major") | arguments
-        result = experiments.validate(scenario, theories=names or None, **given)
+    scenario = scenario_for(flags)
+    result = carry_out(flags, gn.validate, scenario, theories=names or None)
 
     def draw(figure: Any) -> None:
-        plot.validation(result, ax=panels(figure, 1 if result.risk.empty else 2))
+        gn.plot.validation(result, ax=panels(figure, 1 if result.risk.empty else 2))
 
     return report_of(result, scenario, flags, draw)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from ... import models
-from ..._support.checks import InputError
+from ..._support.checks import InputError, inside
 from ..._support.frozen import in_order
 from ...clocks import Clock, Continuous, Discrete
 from ...interventions import Distancing, Immunisation, Intervention, Quarantine, quarantine
 from ...models import Infection, Law, Model, Progression, Schedule
 from ...models.distributions.interfaces import is_distribution
 from ...scenario import Scenario
-from .keys import Table, as_list, as_name, as_table, call, given_fields, inside, take_choice
+from .keys import Table, as_list, as_name, as_table, call, given_fields, take_choice
 from .laws import Lost, law_data, law_from
 
 _PRESETS = sorted(filter(str.isupper, models.__all__), key=len)

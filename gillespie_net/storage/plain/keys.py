@@ -1,8 +1,7 @@
 """Checks on the tables of a stored description, with messages that say where the fault is."""
 
 import inspect
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import Field, fields
 from typing import Any
 
@@ -10,17 +9,6 @@ from ..._support.checks import InputError, unknown
 from ..._support.version import __version__
 
 Table = dict[str, Any]
-
-
-@contextmanager
-def inside(place: str) -> Iterator[None]:
-    """Put `place` in front of each error. A value of the wrong kind becomes an `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place} {error}") from None
-    except (TypeError, ValueError, AttributeError, LookupError, OverflowError) as error:
-        raise InputError(f"{place} A value is not of the right kind: {error}.") from None
 
 
 def check_version(version: Any, newest: int) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.checks import InputError, brief, count, number
+from ..._support.checks import InputError, brief, count, inside, number
 from ...networks import Network, TemporalNetwork
 from ...networks.graph.arcs import build_arcs, check_size
 from ...networks.graph.columns import edge_array, real_column
@@ -14,7 +14,7 @@ from ...networks.network import Mixing, layer_codes_of, mixing_of
 from ...networks.temporal.network import spells_of
 from ...networks.temporal.spells import Spells
 from ..container import damage_reported, read_container, write_container
-from .keys import Table, inside
+from .keys import Table
 from .names import comes_back
 from .tables import objects
 
