@@ -8,17 +8,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from .. import storage
 from .._support import checks
 from .._support.checks import InputError
 from .._support.display import aligned as aligned
 from .._support.display import as_html, for_json
+from .._support.lazy import pd
 from .._support.limits import check_limit
 from ..scenario import Scenario
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from ..storage import StoredScenario
+from ..storage import StoredScenario
 
 Path = str | os.PathLike[str]
 
@@ -56,8 +54,6 @@ class Findings(ABC):
 
     def to_csv(self, path: Path) -> None:
         """Write `table` as CSV."""
-        from .. import storage
-
         storage.write_csv(self.table, path)
 
     def save(self, path: Path) -> None:
@@ -76,8 +72,6 @@ class Findings(ABC):
         return as_html(*lines_of(self))
 
     def _write(self, path: Path, *, embed_network: bool) -> None:
-        from .. import storage
-
         parts = self._parts()
         parts["metadata"] = parts["metadata"] | {"complete": self.complete}
         storage.write_record(

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.lazy import pd, special
 from .._support.seeds import Rng, as_seed, run_seeds
 from ..clocks import first_tick, last_tick
 from ..execution.executors import ExecutorLike
@@ -25,9 +26,6 @@ from .base import Findings, aligned, as_runs, warn
 from .ensembles import Ensemble
 from .statistics import Estimate, Floats, mean_of, with_interval
 from .time_scales import end_of_record
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # All scenarios take turns this often, so that Ctrl-C leaves pairs.
 _ROUNDS = 8
@@ -120,12 +118,10 @@ def _price(cost: Floats, averted: Floats) -> Estimate:
 
     There is none if nothing is averted, and no interval if that could be so.
     """
-    from scipy.special import stdtrit
-
     a, b, n = float(cost.mean()), float(averted.mean()), len(cost)
     if b <= 0:
         return Estimate(math.nan, math.nan, math.nan)
-    (aa, ab), (_, bb) = np.cov(cost, averted) * stdtrit(n - 1, 0.975) ** 2 / n
+    (aa, ab), (_, bb) = np.cov(cost, averted) * special.stdtrit(n - 1, 0.975) ** 2 / n
     if (room := b * b - bb) <= 0:
         return Estimate(a / b, math.nan, math.nan)
     half = math.sqrt(max((a * b - ab) ** 2 - room * (a * a - aa), 0))
@@ -188,8 +184,6 @@ class Contrast(Findings):
 
         Each but `doses` has a 95% interval, as in `averted_low` and `averted_high`.
         """  # noqa: E501
-        import pandas as pd
-
         rows = [
             {
                 key: x
@@ -203,8 +197,6 @@ class Contrast(Findings):
 
     def summary(self) -> pd.DataFrame:
         """The table in a tidy form: `mean`, `low` and `high` by scenario and quantity."""
-        import pandas as pd
-
         rows = [
             (name, quantity, *found)
             for name, row in zip(self.names, self._estimates, strict=True)

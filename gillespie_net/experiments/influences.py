@@ -7,12 +7,13 @@ import threading
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError
+from .._support.lazy import pd
 from .._support.seeds import Rng, as_seed, run_seeds
 from ..execution.executors import ExecutorLike
 from ..execution.scheduling import Job, Runner
@@ -25,9 +26,6 @@ from . import statistics
 from .base import Findings, aligned, as_runs, warn
 from .statistics import Estimate, Floats, with_interval
 from .time_scales import end_of_record
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _NODES_SHOWN = 10
 # What is kept of each node's runs.
@@ -213,8 +211,6 @@ class Influence(Findings):
         its `rank` from 1 for the largest, the `major_probability`, and the node's `degree` unless
         each run has a network of its own.
         """
-        import pandas as pd
-
         kept, mean = self._arrays, self._arrays["mean"]
         down, up = statistics.margins_of_sums(kept["squares"], kept["cubes"], np.int64(self.runs))
         columns = with_interval("final_size", mean, *np.clip([mean + down, mean + up], 0, 1))

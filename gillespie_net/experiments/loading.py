@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+from .. import storage
 from .._support.checks import InputError
 from .base import Path, restored
 from .comparisons import Comparison
@@ -39,8 +40,6 @@ def load(path: Path, *, network: Any = None) -> Any:
         path: A file that `.save` or `gn.save` wrote.
         network: The network or its function, if its file has moved or it could not be stored.
     """
-    from .. import storage
-
     record = storage.read_record(path)
     if record.kind == "run":
         return storage.run_of(record)

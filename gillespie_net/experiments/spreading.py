@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.lazy import sparse
 from ..networks import Network, TemporalNetwork
 from ..networks.network import arcs_of
 from ..scenario.resolved import Resolved
@@ -20,8 +21,6 @@ def added_up(network: Network) -> Network:
 
 def relative_rates(resolved: Resolved) -> Any:
     """A sparse matrix of how readily the row's node infects the column's, up to one factor."""
-    from scipy.sparse import csr_array
-
     network, model = added_up(resolved.network), resolved.model
     arcs, given = arcs_of(network), model.p or model.beta
     rates = np.ones(len(arcs.targets)) if arcs.weights is None else arcs.weights.copy()
@@ -33,6 +32,6 @@ def relative_rates(resolved: Resolved) -> Any:
     if resolved.susceptibility is not None:
         rates *= resolved.susceptibility[arcs.targets]
     shape = network.n_nodes, network.n_nodes
-    matrix = csr_array((rates, arcs.targets.copy(), arcs.offsets.copy()), shape=shape)
+    matrix = sparse.csr_array((rates, arcs.targets.copy(), arcs.offsets.copy()), shape=shape)
     matrix.eliminate_zeros()
     return matrix

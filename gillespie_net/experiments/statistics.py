@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.lazy import special
 from ..execution.runs import RunSet
 from ..interventions import Immunisation
 from ..networks import Network
@@ -71,9 +72,7 @@ def margins_of_sums(squares: Any, cubes: Any, runs: Any, confidence: float = 0.9
 
 
 def _leaning(se: Any, squares: Any, third_moment: Any, runs: Any, confidence: float) -> Any:
-    from scipy.special import stdtrit
-
-    t = stdtrit(runs - 1, (1 + confidence) / 2)
+    t = special.stdtrit(runs - 1, (1 + confidence) / 2)
     lean = t**2 / 2 * third_moment / np.where(squares, squares, 1)
     half = np.hypot(t * se, lean)
     return lean - half, lean + half
@@ -119,9 +118,7 @@ def share_of(hits: NDArray[np.bool_], confidence: float = 0.95) -> Estimate:
 
 def wilson(found: Any, n: Any, confidence: float = 0.95) -> tuple[Floats, Floats]:
     """The ends of Wilson's interval for `found` of `n`, which keeps a width when all runs agree."""
-    from scipy.special import ndtri
-
-    z = float(ndtri((1 + confidence) / 2))
+    z = float(special.ndtri((1 + confidence) / 2))
     centre = (found + z**2 / 2) / (n + z**2)
     half = z * np.sqrt(found * (n - found) / n + z**2 / 4) / (n + z**2)
     return np.where(found > 0, centre - half, 0.0), np.where(found < n, centre + half, 1.0)

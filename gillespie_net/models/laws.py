@@ -4,12 +4,14 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support.checks import InputError, brief, number
+from .._support.lazy import special
 from .._support.seeds import Rng, as_generator
 from .distributions import Atoms, Integrated, interfaces, quantiles_of
 from .distributions.continuous import invert
@@ -92,17 +94,11 @@ class Gamma(Law):
         _require_positive(self, "shape", "mean")
 
     def survival(self, t: ArrayLike) -> Floats:
-        from scipy.special import gammaincc
-
-        return gammaincc(self.shape, np.maximum(t, 0.0) * self.shape / self.mean)
+        return special.gammaincc(self.shape, np.maximum(t, 0.0) * self.shape / self.mean)
 
     def _time_at(self, hazard: Floats) -> Floats:
-        from scipy.special import gammainccinv, gammaincinv
-
-        standard = invert(
-            hazard, lambda p: gammaincinv(self.shape, p), lambda p: gammainccinv(self.shape, p)
-        )
-        return standard * self.mean / self.shape
+        ppf, isf = (partial(f, self.shape) for f in (special.gammaincinv, special.gammainccinv))
+        return invert(hazard, ppf, isf) * self.mean / self.shape
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,17 +138,13 @@ class LogNormal(Law):
         return math.log(self.mean) - variance / 2, math.sqrt(variance)
 
     def survival(self, t: ArrayLike) -> Floats:
-        from scipy.special import ndtr
-
         centre, spread = self._of_logarithm
         with np.errstate(divide="ignore"):
-            return ndtr((centre - np.log(np.maximum(t, 0.0))) / spread)
+            return special.ndtr((centre - np.log(np.maximum(t, 0.0))) / spread)
 
     def _time_at(self, hazard: Floats) -> Floats:
-        from scipy.special import ndtri_exp
-
         centre, spread = self._of_logarithm
-        return np.exp(centre - spread * ndtri_exp(-hazard))
+        return np.exp(centre - spread * special.ndtri_exp(-hazard))
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,19 @@
 """How a network changes when its edges are rewired or its nodes are removed."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError, chance, count, one_of
 from .._support.frozen import in_order
+from .._support.lazy import pd
 from .._support.seeds import Rng, as_generator, as_seed, run_seeds
 from .generators import watts_strogatz
 from .graph.paths import mean_path
 from .graph.structure import as_igraph, betweenness, flattened
 from .network import Network, NetworkLike, as_network, need_static
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _PATH_SAMPLES = 200
 
@@ -40,8 +38,6 @@ def rewiring(
         lattice's values in `relative_clustering` and `relative_mean_path`, and for each of the
         four a standard error in `..._se`.
     """
-    import pandas as pd
-
     chances = np.logspace(-4, 0, 13) if p is None else _chances("p", p)
     seeds = run_seeds(as_seed(rng), count("runs", runs, least=1)).tolist()
     lattice = _small_world(n, count("k", k, least=4), 0, 0)
@@ -85,8 +81,6 @@ def robustness(
         A row for each `removal` and `fraction`, with `largest_component`, as a share of all the
         nodes that there were, and its standard error `largest_component_se`.
     """
-    import pandas as pd
-
     network = as_network(network)
     need_static(network, "robustness")
     if network.n_nodes == 0:

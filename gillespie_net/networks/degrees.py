@@ -1,15 +1,13 @@
 """The degree distribution, and the power law that fits its tail best."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import count
+from .._support.lazy import optimize, pd, special
 from .network import NetworkLike, as_network
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SMALLEST_TAIL = 10
 _STEEPEST = 30.0
@@ -40,8 +38,6 @@ def degree_distribution(network: NetworkLike) -> "pd.DataFrame":
         A table of `degree`, the number of `nodes` that have it, their `share` of all nodes, and
         `at_least`, the share with that degree or a higher one.
     """
-    import pandas as pd
-
     degrees, nodes = np.unique(as_network(network).degrees, return_counts=True)
     shares = {"share": nodes / nodes.sum(), "at_least": _from_the_top(nodes) / nodes.sum()}
     return pd.DataFrame({"degree": degrees, "nodes": nodes, **shares})
@@ -77,25 +73,26 @@ def fit_tail(
 
 
 def _fit(start: int, degrees: NDArray[np.int64], nodes: NDArray[np.int64]) -> PowerLaw | None:
-    from scipy.optimize import minimize_scalar
-    from scipy.special import zeta
-
     size = int(nodes.sum())
     if size < _SMALLEST_TAIL or len(degrees) < 3:
         return None
     mean_log = np.log(degrees) @ nodes / size
 
     def loss(exponent: float) -> float:
-        return exponent * mean_log + np.log(zeta(exponent, start))
+        return exponent * mean_log + np.log(special.zeta(exponent, start))
 
-    exponent = float(minimize_scalar(loss, bounds=(1, _STEEPEST), options={"xatol": 1e-7}).x)
+    exponent = float(
+        optimize.minimize_scalar(loss, bounds=(1, _STEEPEST), options={"xatol": 1e-7}).x
+    )
     step = 1e-3
     if exponent > _STEEPEST - step:
         return None
     information = (loss(exponent + step) - 2 * loss(exponent) + loss(exponent - step)) / step**2
     # Between two degrees that occur, the gap is widest at one of the ends.
     seen = np.array([_from_the_top(nodes), _from_the_top(nodes) - nodes]) / size
-    fitted = zeta(exponent, np.array([degrees, degrees + 1])) / zeta(exponent, start)
+    fitted = special.zeta(exponent, np.array([degrees, degrees + 1])) / special.zeta(
+        exponent, start
+    )
     distance = float(np.abs(seen - fitted).max())
     return PowerLaw(exponent, float((size * information) ** -0.5), start, size, distance)
 

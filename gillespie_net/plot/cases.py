@@ -1,10 +1,10 @@
 """The epidemiologist's figures: new cases, R over time, offspring, and attack rates by group."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
 from .._support import checks
 from .._support.checks import InputError
@@ -14,10 +14,6 @@ from ..results.infections import INFECTIONS, interval_of
 from ..results.result import infections_of
 from . import style
 from .labels import require
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 MOST_GROUPS = 60
 # The figures of an ensemble end where no more than this share of all cases is left.
@@ -82,8 +78,6 @@ def incidence(
 
 def _split(run: Any, by: str, column: pd.Series, every: float) -> dict[Any, pd.Series]:
     """The infections of each interval, by layer, generation or node attribute."""
-    import pandas as pd
-
     network, cases = run.network, run.cases
     checks.one_of(
         "choice of by=", by, [*["layer"] * bool(network.layers), "generation", *network.attributes]

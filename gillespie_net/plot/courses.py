@@ -1,11 +1,11 @@
 """Head counts over time: of one run, of many, and of theory."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._support import checks
@@ -16,10 +16,6 @@ from ..models.model import QUARANTINED
 from ..results import Result
 from . import style
 from .labels import compartment_colours
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 # More runs than this, or more points on a curve, change nothing that the eye can see.
 _MOST_RUNS = 2000

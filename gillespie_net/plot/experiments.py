@@ -1,19 +1,16 @@
 """Figures of an ensemble's outcomes, of a comparison of clocks, and of a threshold."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
 
 from .._support import checks
 from ..experiments import Comparison, Ensemble, ThresholdEstimate
 from . import style
 from .labels import MEASURE_NAMES, require
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _BINS = 50
 _VARIED = {
@@ -126,8 +123,6 @@ def threshold(estimate: ThresholdEstimate, *, ax: Axes | None = None) -> Axes:
         estimate: What `gn.estimate_threshold` returned.
         ax: The axes to draw on. By default those of a new figure.
     """
-    from matplotlib import ticker
-
     require(estimate, ThresholdEstimate, "threshold", "gn.estimate_threshold")
     table, name = estimate.table, estimate.parameter
     ax = style.axes(ax)

@@ -1,11 +1,9 @@
 """A fit: its bands over the data, and its posterior."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._support import checks
@@ -13,9 +11,6 @@ from ..experiments import Fit
 from ..experiments.base import as_list
 from . import style
 from .labels import compartment_colours, require
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def fit(

@@ -1,18 +1,24 @@
 """A run on its network: the states at one time, in motion, and who infected whom."""
 
-from __future__ import annotations
-
 import base64
 import io
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.animation import FuncAnimation
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from numpy.typing import NDArray
+from PIL import Image
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.lazy import igraph
 from ..clocks import Discrete, times_of
 from ..experiments import Ensemble, Influence
 from ..networks import Network, NetworkLike, TemporalNetwork, as_network
@@ -21,11 +27,6 @@ from ..results.meetings import have_met
 from ..results.result import count_columns, infections_of, last_time, log_of, offset_of
 from . import style
 from .labels import by_name, compartment_colours, require
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.animation import FuncAnimation
-    from matplotlib.axes import Axes
 
 _MOST_NODES = 2000
 _MOST_NAMED = 40
@@ -91,8 +92,6 @@ def _network_of(subject: Any) -> Network:
 
 
 def _colour_by(ax: Axes, nodes: Any, numbers: NDArray[np.float64], title: Any) -> None:
-    from matplotlib import colormaps
-
     nodes.set(array=numbers, cmap=colormaps["viridis"].with_extremes(bad="#bbbbbb"))
     nodes.autoscale()
     label = "" if title is None else style.text(title)
@@ -114,7 +113,6 @@ def animate(
         ax: The axes to draw on. By default those of a new figure.
     """
     import matplotlib.pyplot as plt
-    from matplotlib.animation import FuncAnimation
 
     class Film(FuncAnimation):
         def _repr_html_(self) -> str:
@@ -138,10 +136,8 @@ def animate(
     return film
 
 
-def _as_gif(picture: _Picture, times: NDArray[np.float64], interval: int) -> str:
+def _as_gif(picture: "_Picture", times: NDArray[np.float64], interval: int) -> str:
     """HTML with a GIF, which is far smaller than matplotlib's player and needs no script."""
-    from PIL import Image
-
     figure: Any = picture.ax.figure
     stills = []
     for time in times:
@@ -170,8 +166,6 @@ def transmission_tree(result: Result, *, ax: Axes | None = None) -> Axes:
         result: What `gn.simulate` returned.
         ax: The axes to draw on. By default those of a new figure.
     """
-    from matplotlib.collections import LineCollection
-
     require(result, Result, "transmission_tree", "gn.simulate")
     tree = result.transmission_tree()
     n = tree.vcount()
@@ -228,9 +222,6 @@ class _Picture:
     """
 
     def __init__(self, result: Result, layout: Any, ax: Axes | None, lookback: float = 0.0) -> None:
-        from matplotlib.collections import LineCollection
-        from matplotlib.lines import Line2D
-
         self._result, self._places = result, _places(result.network, layout)
         self.ax = style.axes(ax)
         self._nodes = _draw_graph(self.ax, result.network, self._places)
@@ -269,8 +260,6 @@ class _Picture:
 
 def _draw_graph(ax: Axes, graph: Network, places: NDArray[np.float64]) -> Any:
     """Draw edges and nodes, and return the nodes."""
-    from matplotlib.collections import LineCollection
-
     colour, width = ("#aaaaaa", 1.0) if graph.n_edges <= 200 else ("#cccccc", 0.6)
     lines = list(places[graph.edges])
     ax.add_collection(LineCollection(lines, colors=colour, linewidths=width, zorder=1))
@@ -304,8 +293,6 @@ def _places(graph: Network, layout: Any) -> NDArray[np.float64]:
 
 
 def _computed_places(graph: Network, layout: str | None) -> NDArray[np.float64]:
-    import igraph
-
     n = graph.n_nodes
     if n > _MOST_NODES:
         raise InputError(

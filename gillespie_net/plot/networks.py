@@ -1,18 +1,15 @@
 """Figures of a network's structure."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import special
 
 from .._support.checks import InputError, flag
 from ..networks import NetworkLike, TemporalNetwork, degrees
 from . import style
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _REMOVALS = {
     "random": ("at random", "-"),
@@ -66,14 +63,12 @@ def degree_distribution(
 
 
 def _draw_power_law(ax: Axes, table: pd.DataFrame, colour: str, *, cumulative: bool) -> None:
-    from scipy.special import zeta
-
     law = degrees.fit_tail(table["degree"].to_numpy(), table["nodes"].to_numpy())
     if law is None:
         return
     k = np.geomspace(law.min_degree, table["degree"].max())
-    shape = zeta(law.exponent, k) if cumulative else k**-law.exponent
-    shares = shape / zeta(law.exponent, law.min_degree) * law.nodes / table["nodes"].sum()
+    shape = special.zeta(law.exponent, k) if cumulative else k**-law.exponent
+    shares = shape / special.zeta(law.exponent, law.min_degree) * law.nodes / table["nodes"].sum()
     visible = shares >= 0.5 / table["nodes"].sum()  # else the line stretches the axis past the data
     label = f"power law from k = {law.min_degree}, exponent {law.exponent:.2f}"
     ax.plot(k[visible], shares[visible], linestyle="--", linewidth=1, color=colour, label=label)

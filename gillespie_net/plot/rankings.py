@@ -1,20 +1,16 @@
 """Figures of who spreads most, and of what policies avert."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
 from .._support import checks
 from ..experiments import Contrast, Influence
 from . import style
 from .labels import MEASURE_NAMES, by_name, require
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _MOST_INTERVALS, _MOST_NAMED = 300, 3
 _COSTS = {name: MEASURE_NAMES[name] for name in ("quarantine_time", "absence")}
@@ -35,8 +31,6 @@ def influence(
             name. By default the degree, or the rank if the degrees do not differ.
         ax: The axes to draw on. By default those of a new figure.
     """
-    import pandas as pd
-
     require(result, Influence, "influence", "gn.influence")
     table = result.table
     if against is None:

@@ -1,10 +1,11 @@
 """A sweep as lines, and as a heat map."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+import textwrap
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 
 from .._support import checks
 from .._support.checks import InputError
@@ -12,10 +13,6 @@ from ..experiments import Sweep
 from ..experiments.sweeps.grid import column
 from . import style
 from .labels import MEASURE_NAMES, require
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _MOST_TICKS = 11
 
@@ -149,8 +146,6 @@ def _short(value: Any) -> str:
 
 
 def _tick(value: Any) -> str:
-    import textwrap
-
     return style.text(textwrap.fill(_short(value), 22, max_lines=4, placeholder=" ..."))
 
 

@@ -1,11 +1,11 @@
 """Figures of a temporal network: its contacts over time, and who was active when."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 from numpy.typing import NDArray
 
 from .._support.checks import InputError, count
@@ -14,9 +14,6 @@ from ..networks.graph import lookup
 from ..networks.network import layer_codes_of
 from ..networks.temporal.network import spells_of
 from . import style
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_ROWS, _MOST_NAMED = 400, 30
 
@@ -61,8 +58,6 @@ def activity(
         bins: The most stretches of time to average over.
         ax: The axes to draw on. By default those of a new figure.
     """
-    from matplotlib.colors import PowerNorm
-
     times, n, ends = _bin_edges(network, bins, "activity"), network.n_nodes, network.edges.T
     totals = sum(_mean_weights(network, times[[0, -1]], end, n) for end in ends)
     names, group = ({}, np.zeros(n, int)) if by is None else _groups(network, by)

@@ -1,19 +1,14 @@
 """Theories over a simulation: their curves, and each node's risk."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from .._support.checks import InputError
 from ..experiments import Validation
 from . import style
 from .labels import require
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_POINTS = 5_000
 

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support import checks
 from .._support.checks import InputError
+from .._support.lazy import pd
 from .._support.limits import check_limit
 from ..clocks import SAME_TIME, Discrete, times_of
 from ..models.model import FREE, QUARANTINED
 from ..scenario.resolved import Resolved
 from .event_log import EventLog
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Indices = NDArray[np.intp]
 
@@ -153,8 +151,6 @@ def interval_of(times: Any, every: float) -> Indices:
 
 def interval_ends(intervals: Indices, duration: float, every: float) -> pd.Index:
     """The times at which the intervals end, from 0 up to the last of these and `duration`."""
-    import pandas as pd
-
     last = intervals.max(initial=int(interval_of(duration, every)))
     return pd.Index(times_of(Discrete(every), np.arange(last + 1.0)), name="time")
 

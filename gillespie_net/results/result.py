@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,7 @@ from .. import networks
 from .._support import checks
 from .._support.checks import InputError
 from .._support.display import as_html, facts
+from .._support.lazy import igraph, pd
 from ..clocks import Discrete, last_tick, times_of
 from ..models.model import FREE, IMMUNISED, QUARANTINED
 from ..models.structure import susceptible_compartments
@@ -26,10 +27,6 @@ from ..scenario.resolved import Resolved
 from .event_log import EventLog, as_times
 from .infections import Infections, as_interval, entry_columns, interval_ends, interval_of
 from .meetings import have_met, layers_of
-
-if TYPE_CHECKING:
-    import igraph
-    import pandas as pd
 
 MEASURES = ("final_size", "peak", "peak_time", "duration", "quarantine_time", "absence")
 
@@ -90,8 +87,6 @@ class Result:
         in quarantine is a row from "free" to "quarantined", whose `source` is the case that acted,
         and a row back. A renewal has no row.
         """
-        import pandas as pd
-
         log, states = self._log, pd.CategoricalDtype(Resolved(self.scenario).states)
         return pd.DataFrame(
             {
@@ -114,8 +109,6 @@ class Result:
                 instant at which something happened, or each step of a discrete clock if there are
                 at most 100,000.
         """
-        import pandas as pd
-
         log, states = self._log, Resolved(self.scenario).states
         if times is None:
             at = self._instants()
@@ -134,8 +127,6 @@ class Result:
         It has the columns of `counts`, and `infections`, which counts reinfections, co-infections
         and imported cases too. First cases and other starting states are no entries.
         """
-        import pandas as pd
-
         every, columns = as_interval(every), count_columns(self.scenario, self._log.new)
         _, interval, column = self._infections.entries(every, columns)
         at, names = interval_ends(interval, self.duration, every), entry_columns(columns)
@@ -158,8 +149,6 @@ class Result:
         | `infected_in_quarantine`, `quarantined` | Whether it was in quarantine when it was infected, and at any time until it ended |
         | `censored` | Whether `t_max` cut it off, so that it might have had more offspring |
         """  # noqa: E501
-        import pandas as pd
-
         found, resolved = self._infections, Resolved(self.scenario, self.seed)
         time, layers = np.append(self._log.time, np.nan), self.network.layers
         layer = layers_of(found, resolved, self.network, offset_of(self))
@@ -189,8 +178,6 @@ class Result:
         The first cases are in the row for 0. `censored` marks the intervals with a case that
         `t_max` cut off, whose `R` is too low.
         """
-        import pandas as pd
-
         every, found = as_interval(every), self._infections
         interval = interval_of(found.time, every)
         at = interval_ends(interval, self.duration, every)
@@ -203,8 +190,6 @@ class Result:
 
     def offspring(self) -> pd.Series:
         """How many of the `cases` had each number of offspring, without the censored ones."""
-        import pandas as pd
-
         found = self._infections
         counts = np.bincount(found.offspring[~self._censored], minlength=1)
         return pd.Series(counts, name="cases").rename_axis("offspring")
@@ -261,8 +246,6 @@ class Result:
         0, 1, 2, ... until the last event. On a temporal network, neighbours are those who have met
         in the `lookback`, which by default is that of the scenario's ring, or all time so far.
         """
-        import pandas as pd
-
         prices = [checks.number("a", a), checks.number("b", b), checks.number("c", c)]
         model, network = self.scenario.model, self.network
         need_edges(network, "load")
@@ -294,8 +277,6 @@ class Result:
 
         Vertices have the attributes `node` (its name), `name` (the same as text) and `time`.
         """
-        import igraph
-
         found = self._infections
         children = np.flatnonzero(found.parent >= 0)
         edges = np.column_stack([found.parent[children], children]).tolist()
@@ -337,8 +318,6 @@ class Result:
         return name_index(self.network)
 
     def _names_or_missing(self, nodes: NDArray) -> Any:
-        import pandas as pd
-
         if self._names.dtype == np.int64:
             return pd.arrays.IntegerArray(self._names.take(nodes).to_numpy(), nodes < 0)
         return np.where(nodes < 0, np.array(None), self._names.take(nodes).to_numpy(object))
@@ -378,8 +357,6 @@ def count_columns(scenario: Scenario, codes_seen: ArrayLike = ()) -> list[str]:
 
 def name_index(network: Network) -> pd.Index:
     """The names of the nodes, as the index of a table."""
-    import pandas as pd
-
     return pd.Index(network.names, name="node", tupleize_cols=False)
 
 
@@ -387,8 +364,6 @@ def node_states(
     scenario: Scenario, names: pd.Index, state: NDArray, quarantined: NDArray
 ) -> pd.DataFrame:
     """The table of each node's compartment and quarantine flag."""
-    import pandas as pd
-
     compartment = pd.Categorical.from_codes(state, categories=Resolved(scenario).states[:-2])
     return pd.DataFrame({"compartment": compartment, QUARANTINED: quarantined}, index=names)
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import InputError
+from .._support.lazy import interpolate, optimize
 from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick, unit_of
 from ..models import Exponential, Fixed, Law, Model, Progression
 from ..models.laws import Floats, time_at
@@ -283,8 +284,6 @@ def _match(
     most: float,
 ) -> Floats:
     """For each rate, the one with the same chance of transmitting under the other clock."""
-    from scipy.interpolate import CubicSpline
-    from scipy.optimize import brentq
 
     def solve(rate: float) -> float:
         wanted = source(np.array([rate]))[0]
@@ -293,7 +292,7 @@ def _match(
             return target(np.array([math.exp(log_rate)]))[0] - wanted
 
         low, high = math.log(rate) - 60, min(math.log(rate) + 600, math.log(most))
-        return high if excess(high) <= 0 else brentq(excess, low, high, xtol=1e-13)
+        return high if excess(high) <= 0 else optimize.brentq(excess, low, high, xtol=1e-13)
 
     matched = np.zeros(rates.shape)
     distinct, which = np.unique(rates[rates > 0], return_inverse=True)
@@ -302,7 +301,9 @@ def _match(
     knots = 8 + int(64 * math.log(distinct[-1] / distinct[0])) if len(distinct) else 0
     if len(distinct) > knots:
         grid = np.linspace(math.log(distinct[0]), math.log(distinct[-1]) + 1e-6, knots)
-        solved = CubicSpline(grid, [solve(rate) for rate in np.exp(grid)])(np.log(distinct))
+        solved = interpolate.CubicSpline(grid, [solve(rate) for rate in np.exp(grid)])(
+            np.log(distinct)
+        )
     else:
         solved = np.array([solve(rate) for rate in distinct])
     matched[rates > 0] = np.exp(solved)[which]

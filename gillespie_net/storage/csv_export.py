@@ -6,13 +6,11 @@ import numbers
 import os
 import re
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._support.checks import InputError, flag
 from .._support.files import atomic_write
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .._support.lazy import pd
 
 _MONTH = r"(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)(?:r?uary|ch|il|e|y|ust|t|t?[eo]m?ber)?"
 _INTEGER = re.compile(r"0|[1-9][0-9]{0,14}")  # comes through a spreadsheet as it went in
@@ -48,8 +46,6 @@ def write_csv(
             `=1+1`, `007` or `SEPT2`, and mark a file that is not ASCII as UTF-8. Give False
             for a file that only programs read.
     """
-    import pandas as pd
-
     if not isinstance(table, pd.DataFrame | pd.Series):
         raise InputError(f"A {type(table).__name__} is not a table. Call write_csv(table, path).")
     table = pd.DataFrame(table)
@@ -83,8 +79,6 @@ def _as_text(text: str) -> str:
 
 
 def _guarded(column: pd.Series) -> pd.Series:
-    import pandas as pd
-
     kind = column.dtype.kind
     if kind in "bfcmM" or (kind in "iu" and not (column.abs() >= _MOST_DIGITS).any()):
         return column

@@ -5,19 +5,17 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._support.checks import InputError, inside
 from .._support.files import as_path, writable
+from .._support.lazy import pd
 from ..scenario import Scenario
 from .container import damage_reported, read_container, write_container
 from .plain.tables import table_data, table_from
 from .stored_scenario import StoredScenario, stored_data
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

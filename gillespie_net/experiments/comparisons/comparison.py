@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 import textwrap
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
+from ..._support.lazy import pd
 from ...execution.runs import RunSet, as_arrays
 from ...results import MEASURES
 from ..base import Findings, aligned
 from . import bias, verdict
 from .bias import COMPARED, Paired
 from .pairs import Pair, Treatment, label
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Sets = dict[Treatment, RunSet]
 
@@ -74,8 +72,6 @@ class Comparison(Findings):
 
         Continuous time has a `dt` of 0, and the replay a `window` of 0.
         """
-        import pandas as pd
-
         tables = [
             pd.DataFrame(label(treatment) | runs.columns())
             for treatment, runs in self._sets.items()
@@ -146,8 +142,6 @@ class Comparison(Findings):
 
     @cached_property
     def _table(self) -> pd.DataFrame:
-        import pandas as pd
-
         table = pd.DataFrame(
             labels
             | found.estimate._asdict()
@@ -160,8 +154,6 @@ class Comparison(Findings):
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
-        import pandas as pd
-
         rows = []
         for (mapping, measure), part in self._table.groupby(["mapping", "measure"], sort=False):
             order = bias.order(list(part["dt"]), [self._biases[row][1] for row in part.index])
@@ -169,8 +161,6 @@ class Comparison(Findings):
         return pd.DataFrame(rows, columns=["mapping", "measure", *bias.Order._fields, "largest_dt"])
 
     def _refused(self) -> pd.DataFrame:
-        import pandas as pd
-
         rows = [(*label(pair.coarse).values(), refusal(pair, self._sets)) for pair in self._pairs]
         return pd.DataFrame([row for row in rows if row[2]], columns=["mapping", "dt", "reason"])
 

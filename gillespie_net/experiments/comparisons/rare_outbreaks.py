@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.checks import InputError
+from ..._support.lazy import csgraph
 from ...networks.network import mixing_of
 from ...scenario import Scenario
 from ...scenario.initial import named_nodes
@@ -71,13 +72,11 @@ def _best_spreaders(resolved: Resolved, count: int) -> list[int]:
 
 def _may_be_reached(resolved: Resolved, matrix: Any) -> NDArray[np.bool_]:
     """The nodes that the scenario's own first cases could infect, or be."""
-    from scipy.sparse.csgraph import dijkstra
-
     network, infected = resolved.network, resolved.model.infected
     cases = [start for start in resolved.starts if start.compartment in infected]
     allowed = np.ones(network.n_nodes, bool)
     if matrix is not None and len(named_nodes(cases)) and not any(start.drawn for start in cases):
-        hops = dijkstra(matrix, indices=named_nodes(cases), unweighted=True, min_only=True)
+        hops = csgraph.dijkstra(matrix, indices=named_nodes(cases), unweighted=True, min_only=True)
         allowed = np.isfinite(hops)
     allowed[named_nodes([s for s in resolved.starts if s.compartment not in infected])] = False
     for dose in resolved.immunisations:

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..._support.lazy import pd
 from ...clocks import Discrete, first_tick
 from ...models import Fixed
 from ...scenario.resolved import Resolved
 from .bias import FEWEST_RUNS
 from .pairs import Treatment
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def name_of(mapping: str) -> str:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import copy
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support import checks
 from ..._support.checks import InputError
+from ..._support.lazy import pd
 from ..._support.seeds import Rng, as_seed, run_seeds
 from ...execution.executors import ExecutorLike
 from ...execution.runs import RunSet, as_arrays
@@ -25,9 +26,6 @@ from ..base import aligned, as_runs, warn
 from ..statistics import Estimate, mean_of
 from ..time_scales import end_of_record
 from .reruns import NOT_THE_SAME, Reruns, as_grid
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def ensemble(
@@ -102,8 +100,6 @@ class Ensemble(Reruns):
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row per run, with the six measures and the run's `seed`."""
-        import pandas as pd
-
         return pd.DataFrame(self._runs.columns()).set_index("run")
 
     @property
@@ -136,8 +132,6 @@ class Ensemble(Reruns):
             tidy: Give a row per measure and kind of `outbreaks` (all, minor and major, as far as
                 there are any), with only `mean`, `low`, `high`, `sd` and `runs`. It fits a screen.
         """
-        import pandas as pd
-
         level, majors = statistics.as_confidence(confidence), self._majors(major)
         if checks.flag("tidy", tidy):
             groups = {"all": np.ones_like(majors), "minor": ~majors, "major": majors}
@@ -184,8 +178,6 @@ class Ensemble(Reruns):
         return float(self._runs.n_nodes[self._runs.done].mean())
 
     def _by_run(self, values: NDArray[Any], name: str) -> pd.Series:
-        import pandas as pd
-
         return pd.Series(values, pd.Index(np.flatnonzero(self._runs.done), name="run"), name=name)
 
     def _parts(self) -> dict[str, Any]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support import checks
 from ..._support.checks import InputError
+from ..._support.lazy import pd
 from ..._support.limits import check_limit
 from ...clocks import Discrete, first_tick, times_of
 from ...execution.executors import ExecutorLike, WorkersLost
@@ -26,9 +27,6 @@ from ..base import Findings
 from ..statistics import Floats
 from . import tables
 from .tallies import Reader, Tally
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _TALLIES_KEPT = 4
@@ -99,8 +97,6 @@ class Reruns(Findings):
 
     def counts(self, times: ArrayLike | None = None, *, outbreaks: str = "all") -> pd.DataFrame:
         """The mean head counts, with a column per compartment. The arguments are as in `bands`."""
-        import pandas as pd
-
         at, counts = self._counts(times, outbreaks, None)
         return pd.DataFrame(counts.mean(axis=0), pd.Index(at, name="time"), self._columns)
 
@@ -299,8 +295,6 @@ def _as_levels(quantiles: Any) -> list[float]:
 
 def _as_bands(layers: Floats, at: Any, columns: list[str], levels: list[float]) -> pd.DataFrame:
     """A table from the mean and each quantile, by time and column."""
-    import pandas as pd
-
     return pd.DataFrame(
         layers.transpose(1, 2, 0).reshape(len(at), -1),
         index=pd.Index(at, name="time"),

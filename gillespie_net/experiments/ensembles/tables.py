@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._support import checks
+from ..._support.lazy import pd
 from ..._support.limits import check_limit
 from ...networks import Network
 from ...results.infections import Indices, interval_of
@@ -18,9 +19,6 @@ from ...scenario import Scenario
 from .. import statistics
 from ..statistics import Floats, with_interval
 from .tallies import Batch, Columns, Reader
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -73,8 +71,6 @@ class Cohorts(Reader):
 
 
 def reproduction_number(found: pd.DataFrame, at: pd.Index, confidence: float) -> pd.DataFrame:
-    import pandas as pd
-
     rows = found.reset_index()
     interval = rows["interval"].to_numpy()
     estimate, cases, runs = _pooled(rows, interval, len(at), confidence)
@@ -114,8 +110,6 @@ class FirstInfections(Reader):
     def risk(
         self, found: pd.DataFrame, scenario: Scenario, runs: int, confidence: float
     ) -> pd.DataFrame:
-        import pandas as pd
-
         if isinstance(network := scenario.network, Network):
             found = found.reindex(range(network.n_nodes), fill_value=0)
             found = found.assign(runs=runs).set_axis(name_index(network))
@@ -144,8 +138,6 @@ class Groups(Reader):
     def attack_rates(
         self, found: pd.DataFrame, scenario: Scenario, confidence: float
     ) -> pd.DataFrame:
-        import pandas as pd
-
         rows = found.reset_index()
         group, values = pd.factorize(rows["group"], use_na_sentinel=False)
         if isinstance(scenario.network, Network):
@@ -161,8 +153,6 @@ class Groups(Reader):
 
     def _groups(self, network: Network) -> tuple[Indices, pd.Index]:
         """Each node's group and the groups' values, in the order of `Result.by_group`."""
-        import pandas as pd
-
         checks.one_of("node attribute", self.attribute, network.attributes)
         column = pd.Series(network.attributes[self.attribute])
         groups = column.groupby(column, dropna=False)

@@ -8,20 +8,18 @@ from __future__ import annotations
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.lazy import pd
 from ...networks import Network
 from ...results.event_log import EventLog
 from ...results.infections import Indices, Infections
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved
 from ..statistics import Floats
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # The keys and then the sums of some rows. One number stands for the same in all rows.
 Columns = tuple[Any, ...]
@@ -108,8 +106,6 @@ class Tally:
             return table.iloc[np.argsort([repr(key) for key in table.index])]
 
     def _summed(self) -> pd.DataFrame:
-        import pandas as pd
-
         parts = [part for part in self._parts if len(part[0])] or self._parts
         columns = map(np.concatenate, zip(*parts, strict=True))
         table = pd.DataFrame(dict(zip(self._keys + self._sums, columns, strict=True)))

@@ -8,14 +8,16 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ... import storage
 from ..._support import checks
 from ..._support.checks import InputError
 from ..._support.files import writable
+from ..._support.lazy import pd
 from ..._support.seeds import Rng, as_seed, run_seeds
 from ...execution.executors import ExecutorLike
 from ...execution.runs import RunSet, as_arrays
@@ -26,6 +28,7 @@ from ...results import MEASURES, Result
 from ...results.result import count_columns
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved, as_scenario
+from ...storage.records import check_record_path, read_record
 from .. import statistics
 from ..base import Findings, Path, aligned, as_runs, restored, warn
 from ..ensembles import Ensemble
@@ -35,9 +38,6 @@ from ..time_scales import end_of_record
 from . import grid
 from .checkpoints import Checkpoints
 from .grid import Point
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # Past this size in all, counted in edges, two to a spell and eight to a node, a sweep's networks
 # are not kept but made again when their turn comes.
@@ -145,8 +145,6 @@ class Sweep(Findings):
         the mean final size of major outbreaks are `major_probability` and `major_size`.
         `heavy_tail` marks the points with too few runs for the long tail of the final size.
         """
-        import pandas as pd
-
         level, rows = statistics.as_confidence(confidence), {}
         for number, runs in enumerate(self._sets):
             if runs.done.any():
@@ -183,8 +181,6 @@ class Sweep(Findings):
         return names[checks.one_of("swept parameter", given, names)]
 
     def _labels(self) -> pd.DataFrame:
-        import pandas as pd
-
         return pd.DataFrame([point.labels for point in self._points]).rename(columns=grid.column)
 
     def _point_of_rows(self) -> Any:
@@ -216,8 +212,6 @@ class Sweep(Findings):
         cls, given: Any, points: list[Point], seed: int, seeds: Any, major: float | None
     ) -> Self:
         """A sweep with no runs yet, each of whose scenarios has been made and described."""
-        from ... import storage
-
         plan: dict[str, Any] = {"digests": [], "cutoffs": [], "columns": [], "ends": []}
         plan["replayable"] = isinstance(given, Scenario) and not any(
             isinstance(value, Network) or (callable(value) and not isinstance(value, _STORABLE))
@@ -350,7 +344,6 @@ class _Unavailable:
 
 
 def _read_earlier(output: Path) -> Sweep | None:
-    from ...storage.records import check_record_path, read_record
 
     check_record_path(output)
     path = writable(output)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ..._support import checks
 from ..._support.checks import InputError
+from ..._support.lazy import pd
 from ..._support.seeds import Rng, as_seed, run_seeds
 from ...execution.executors import ExecutorLike
 from ...execution.scheduling import Runner
@@ -23,8 +24,6 @@ from .scan import Peak, Scan, variability, variability_error
 from .strength import Strength
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from ...theory import Thresholds
 
 _DEFAULT_RUNS = 20_000
@@ -248,8 +247,6 @@ def _remarks_on(peak: Peak, scan: Scan, interrupted: bool) -> list[str]:
 
 
 def _scan_table(scan: Scan, strength: Strength) -> pd.DataFrame:
-    import pandas as pd
-
     return pd.DataFrame(
         {
             strength.name: value,
@@ -267,8 +264,6 @@ def _scan_table(scan: Scan, strength: Strength) -> pd.DataFrame:
 
 
 def _summary(peak: Peak, analytic: Thresholds | None, strength: Strength) -> pd.DataFrame:
-    import pandas as pd
-
     def row(value: float, bounds: str = "", left_out: str = "") -> dict[str, Any]:
         return {
             strength.name: value,

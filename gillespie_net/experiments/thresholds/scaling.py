@@ -11,6 +11,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..._support.lazy import csgraph
 from ...networks.network import mixing_of
 from ...scenario.resolved import Resolved
 from ..spreading import relative_rates
@@ -32,17 +33,15 @@ def shape_of(resolved: Resolved) -> Literal["tree", "space", "chain"]:
     On a tree-like network, distances are short for the degree, and nearly all alike. Their standard
     deviation is 0.58 of their mean on a ring, 0.4 on a square lattice and 0.3 in four dimensions.
     """
-    from scipy.sparse.csgraph import connected_components, dijkstra
-
     if mixing_of(resolved.network):
         return "tree"
     matrix = relative_rates(resolved)
-    component = connected_components(matrix, directed=False)[1]
+    component = csgraph.connected_components(matrix, directed=False)[1]
     nodes = np.flatnonzero(component == np.bincount(component).argmax())
     if len(nodes) < 64:
         return "tree"
     sources = np.random.default_rng(0).choice(nodes, _SOURCES, replace=False)
-    hops = dijkstra(matrix, directed=False, indices=sources, unweighted=True)[:, nodes]
+    hops = csgraph.dijkstra(matrix, directed=False, indices=sources, unweighted=True)[:, nodes]
     degrees = np.diff(matrix.indptr)[nodes].astype(float)
     branching = max(min(degrees.mean(), degrees @ (degrees - 1) / degrees.sum()), 1.4)
     on_a_tree = math.log(len(nodes)) / math.log(branching)

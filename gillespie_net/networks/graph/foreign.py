@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.checks import InputError, flag, unknown
+from ..._support.lazy import igraph, sparse
 from .arcs import Arcs, check_size
 from .columns import is_missing
 
@@ -118,8 +119,6 @@ def _edge_arguments(
 
 
 def read_matrix(graph: Any, weight: bool, directed: bool | None) -> dict[str, Any]:
-    from scipy import sparse
-
     if not is_sparse(graph):
         graph = np.asarray(graph) if isinstance(graph, np.ndarray | list | tuple) else graph
         if not isinstance(graph, np.ndarray) or graph.dtype.kind not in "biuf":
@@ -165,8 +164,6 @@ def _nearly_symmetric(matrix: Any, dtype: np.dtype) -> bool:
 
 def bare_igraph(n: int, edges: NDArray[Any], *, directed: bool = False) -> Any:
     """An igraph graph without attributes."""
-    import igraph
-
     # igraph reads Python pairs. Making them a block at a time keeps the memory low.
     blocks = (edges[start : start + 2**16].T.tolist() for start in range(0, len(edges), 2**16))
     pairs = chain.from_iterable(zip(*block, strict=True) for block in blocks)
@@ -189,8 +186,6 @@ def make_igraph(network: Any) -> Any:
 
 
 def make_matrix(arcs: Arcs) -> Any:
-    from scipy import sparse
-
     n = len(arcs.offsets) - 1
     entries = np.ones(len(arcs.targets)) if arcs.weights is None else arcs.weights.copy()
     offsets = arcs.offsets.astype(np.int32 if len(entries) < 2**31 else np.int64)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._support.lazy import csgraph
 from ..network import Network
 
 _EXACT_WORK = 5e8  # nodes and arcs that may be visited before sampling takes over
@@ -22,9 +23,7 @@ class MeanPath(NamedTuple):
 
 def components(network: Network) -> NDArray[np.int32]:
     """The number of each node's component, whatever the direction of the edges."""
-    from scipy.sparse.csgraph import connected_components
-
-    return connected_components(network.to_scipy(), directed=False)[1]
+    return csgraph.connected_components(network.to_scipy(), directed=False)[1]
 
 
 def mean_path(flat: Network, samples: int | None, rng: np.random.Generator) -> MeanPath:

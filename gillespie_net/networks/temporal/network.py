@@ -8,20 +8,18 @@ import math
 import numbers
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self
+from typing import Any, Literal, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._support.checks import InputError, flag, number
+from ..._support.lazy import pd
 from ..._support.seeds import Rng, as_generator
 from ..graph import columns
 from ..graph.arcs import build_arcs, check_size
 from ..network import Network, NetworkLike, Origin, as_network, layer_codes_of
 from .spells import Floats, Spells, build_spells, in_windows
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -165,8 +163,6 @@ class TemporalNetwork(Network):
 
         Spells of a pair that overlapped are shown cut into parts, whose weights are their sums.
         """
-        import pandas as pd
-
         edge, start, end, weights = rows_of(self)
         names, (tails, heads) = pd.Index(self.names, tupleize_cols=False), self.edges[edge].T
         table = pd.DataFrame({"source": names.take(tails), "target": names.take(heads)})

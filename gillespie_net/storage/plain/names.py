@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from ..._support.lazy import pd
 from ...networks.graph.columns import plain
 
 
@@ -21,8 +22,6 @@ class Spelling(NamedTuple):
 
 def _of_pandas(name: str) -> Callable[[list[Any]], Any]:
     def read(arguments: list[Any]) -> Any:
-        import pandas as pd
-
         return getattr(pd, name)(*arguments)
 
     return read

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ..._support.lazy import pd
 from .keys import Table
 from .values import ARRAY_KINDS
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def table_data(table: pd.DataFrame) -> Table:
@@ -24,8 +22,6 @@ def table_data(table: pd.DataFrame) -> Table:
 
 def table_from(data: Table) -> pd.DataFrame:
     """The reverse of `table_data`."""
-    import pandas as pd
-
     index, columns = _index_from(data["index"]), [_column_from(c) for c in data["columns"]]
     if any(len(column) != len(index) for column in columns):
         raise ValueError("the columns of a table differ in length")
@@ -40,8 +36,6 @@ def objects(values: list[Any]) -> np.ndarray:
 
 
 def _index_data(index: pd.Index) -> Table:
-    import pandas as pd
-
     if isinstance(index, pd.RangeIndex):
         return {"names": [index.name], "range": [index.start, index.stop, index.step]}
     levels = [_column_data(index.get_level_values(level)) for level in range(index.nlevels)]
@@ -49,8 +43,6 @@ def _index_data(index: pd.Index) -> Table:
 
 
 def _index_from(data: Table) -> pd.Index:
-    import pandas as pd
-
     if "range" in data:
         return pd.RangeIndex(*data["range"], name=data["names"][0])
     levels = [_column_from(level) for level in data["levels"]]
@@ -60,8 +52,6 @@ def _index_from(data: Table) -> pd.Index:
 
 
 def _column_data(column: Any) -> Table:
-    import pandas as pd
-
     dtype, array = column.dtype, column.array
     if isinstance(dtype, np.dtype) and dtype.kind in ARRAY_KINDS:
         return {"type": "array", "values": column.to_numpy()}
@@ -78,8 +68,6 @@ def _column_data(column: Any) -> Table:
 
 
 def _column_from(data: Table) -> pd.Series:
-    import pandas as pd
-
     kind, values = data["type"], data["values"]
     if kind == "array":
         return pd.Series(values)
