@@ -63,6 +63,11 @@ def unit_of(clock: Clock) -> float:
     return clock.dt if isinstance(clock, Discrete) else 1.0
 
 
+def step_of(clock: Clock) -> float:
+    """The length of a step, which is 0 in continuous time."""
+    return clock.dt if isinstance(clock, Discrete) else 0.0
+
+
 def is_per_node(clock: Clock) -> bool:
     return isinstance(clock, Discrete) and clock.rule == "node"
 

@@ -1,6 +1,7 @@
 """Containers that cannot be changed, so that a validated description stays valid."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from typing import Any, NoReturn
 
 import numpy as np
@@ -37,3 +38,15 @@ def freeze(value: Any) -> Any:
 def in_order(values: Any) -> Any:
     """A set as a sorted list, since its own order changes from one process to the next."""
     return sorted(values, key=repr) if isinstance(values, set | frozenset) else values
+
+
+def listed(given: Any) -> list[Any]:
+    """One value or several, as a list. Text is one value."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(in_order(given)) if is_several else [given]
+
+
+def given_fields(description: Any) -> dict[str, Any]:
+    """The fields of a dataclass that differ from their defaults."""
+    values = ((field, getattr(description, field.name)) for field in fields(description))
+    return {field.name: x for field, x in values if getattr(x, "ndim", 0) or x != field.default}

@@ -10,6 +10,7 @@ from ..interventions import Intervention
 from ..models import Model
 from ..networks.formats.options import ContactOptions
 from ..scenario import Scenario
+from ..scenario.description import has_own_clock
 from ..storage import read_scenario
 from ..storage.plain.descriptions import initial_from, intervention_from, model_from
 from ..storage.plain.network_source import network_from_source
@@ -86,7 +87,7 @@ def with_clock(scenario: Scenario, flags: Flags, *, several: bool = False) -> Sc
     """`scenario` under the clock of the options. `several`: it will meet other clocks too."""
     if not picked(flags, *_CLOCK):
         return scenario
-    if not vars(scenario)["_clock_follows_model"]:
+    if has_own_clock(scenario):
         refuse(flags, _CLOCK, f"conflicts with the [clock] in {flags['source']}. Keep one.")
     return scenario.replace(clock=_clock(flags, scenario.model, several))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import threading
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from .._support.checks import InputError
 from ..results import MEASURES
 from ..scenario import Scenario
-from .scheduling import Job
+from .scheduling import Job, Runner
 
 if TYPE_CHECKING:
     from ..engine import Runs
@@ -120,6 +121,15 @@ class RunSet:
 
 
 _FIELDS = ("seeds", "measures", "stopped_by", "n_nodes", "done")
+
+
+def keep_paired(sets: Collection[RunSet], runner: Runner) -> None:
+    """Keep the seeds that all sets have finished, but for refused ones. It takes two to go on."""
+    paired = np.logical_and.reduce([runs.done for runs in sets if runs.refusal is None])
+    if paired.sum() < 2:
+        runner.raise_if_interrupted()
+    for runs in sets:
+        runs.done = paired & (runs.refusal is None)
 
 
 def as_arrays(sets: list[RunSet]) -> dict[str, NDArray[Any]]:

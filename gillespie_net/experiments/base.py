@@ -5,20 +5,24 @@ from __future__ import annotations
 import os
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from .. import storage
 from .._support import checks
 from .._support.checks import InputError
 from .._support.display import aligned as aligned
 from .._support.display import as_html, for_json
+from .._support.frozen import listed
 from .._support.lazy import pd
 from .._support.limits import check_limit
 from ..scenario import Scenario
-from ..storage import StoredScenario
+from ..storage import StoredScenario, write_csv
+from ..storage.records import Record, write_record
 
 Path = str | os.PathLike[str]
+Source = Scenario | StoredScenario
+
+# The class of each kind of result, by its name in a file.
+KINDS: dict[str, type[Findings]] = {}
 
 
 class ExperimentWarning(UserWarning):
@@ -36,7 +40,11 @@ class Findings(ABC):
 
     _kind: ClassVar[str]
 
-    def __init__(self, source: Scenario | StoredScenario, seed: int, complete: bool) -> None:
+    def __init_subclass__(cls) -> None:
+        if "_kind" in vars(cls):
+            KINDS.setdefault(cls._kind, cls)
+
+    def __init__(self, source: Source, seed: int, complete: bool) -> None:
         self._source, self.seed, self.complete = source, seed, complete
         self._network: Any = None
 
@@ -54,7 +62,7 @@ class Findings(ABC):
 
     def to_csv(self, path: Path) -> None:
         """Write `table` as CSV."""
-        storage.write_csv(self.table, path)
+        write_csv(self.table, path)
 
     def save(self, path: Path) -> None:
         """Write the whole result, with its scenario and seed, for `gn.load`."""
@@ -74,7 +82,7 @@ class Findings(ABC):
     def _write(self, path: Path, *, embed_network: bool) -> None:
         parts = self._parts()
         parts["metadata"] = parts["metadata"] | {"complete": self.complete}
-        storage.write_record(
+        write_record(
             path,
             self._kind,
             scenario=self._source,
@@ -110,8 +118,7 @@ def lines_of(result: Findings) -> list[str]:
 
 def as_list(name: str, given: Any) -> list[Any]:
     """One value or several, as a list."""
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not values:
+    if not (values := listed(given)):
         raise InputError(f"{name} is empty. Give at least one.")
     return values
 
@@ -128,10 +135,10 @@ def warn(message: str, *, depth: int = 1) -> None:
     warnings.warn(message, ExperimentWarning, stacklevel=2 + depth)
 
 
-def restored(kind: Any, record: Any, path: Path) -> Any:
-    """The result of this kind that a saved record holds."""
+def restored(record: Record, path: Path) -> Any:
+    """The result that a saved record holds."""
     try:
-        return kind._of_record(record)
+        return KINDS[record.kind]._of_record(record)
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(
             f"{os.fspath(path)!r} is damaged: it is not a whole {record.kind} ({error!r})."

@@ -15,16 +15,16 @@ from .._support.lazy import pd, special
 from .._support.seeds import Rng, as_seed, run_seeds
 from ..clocks import first_tick, last_tick
 from ..execution.executors import ExecutorLike
-from ..execution.runs import RunSet, as_arrays
+from ..execution.runs import RunSet, as_arrays, keep_paired
 from ..execution.scheduling import Runner
 from ..results import MEASURES
 from ..results.result import count_columns
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved, as_scenario
 from . import statistics
-from .base import Findings, aligned, as_runs, warn
+from .base import Findings, Source, aligned, as_runs, warn
 from .ensembles import Ensemble
-from .statistics import Estimate, Floats, mean_of, with_interval
+from .statistics import Estimate, Floats, mean_of, uncut_mean, with_interval
 from .time_scales import end_of_record
 
 # All scenarios take turns this often, so that Ctrl-C leaves pairs.
@@ -73,11 +73,7 @@ def contrast(
             for rows in np.array_split(np.arange(runs), _ROUNDS)
             for scenario, done in zip(given, sets, strict=True)
         )
-    paired = np.logical_and.reduce([done.done for done in sets])
-    if paired.sum() < 2:
-        runner.raise_if_interrupted()
-    for done in sets:
-        done.done &= paired
+    keep_paired(sets, runner)
     firsts = [Resolved(scenario, int(seeds[0])) for scenario in given]
     about = {
         "names": list(scenarios),
@@ -86,7 +82,7 @@ def contrast(
         "shares_network": [scenario.network is given[0].network for scenario in given],
     }
     result = Contrast(given, seed, sets, about)
-    result._how = (None if executor else workers, None, progress)
+    result._how = {"workers": None if executor else workers, "progress": progress}
     if not result.complete:
         so_far = f"{result.runs:,} of {runs:,} runs of each scenario"
         warn(runner.stopped("The contrast", so_far, "The result keeps those."))
@@ -104,13 +100,6 @@ def _doses_per_head(resolved: Resolved) -> float:
         else:
             doses += statistics.doses_of(dose, network.n_nodes)
     return doses / max(network.n_nodes, 1)
-
-
-def _difference(values: Floats) -> Estimate:
-    """The mean of paired differences, with its interval."""
-    mean, se = float(values.mean()), statistics.spread(values) / math.sqrt(len(values))
-    down, up = statistics.margins(values, se, len(values))
-    return Estimate(mean, mean + down, mean + up)
 
 
 def _price(cost: Floats, averted: Floats) -> Estimate:
@@ -138,12 +127,12 @@ class Contrast(Findings):
     _kind = "contrast"
 
     def __init__(
-        self, sources: list[Any], seed: int, sets: list[RunSet], about: dict[str, Any]
+        self, sources: list[Source], seed: int, sets: list[RunSet], about: dict[str, Any]
     ) -> None:
         super().__init__(sources[0], seed, bool(sets[0].done.all()))
         self._others, self._sets, self._about = sources[1:], sets, about
         self.names: tuple[Hashable, ...] = tuple(about["names"])
-        self._how: tuple[Any, Any, Any] = (None, None, None)
+        self._how: dict[str, Any] = {}
 
     @property
     def runs(self) -> int:
@@ -165,9 +154,7 @@ class Contrast(Findings):
         scenario, runs = self.scenarios[name], self._sets[at]
         major = statistics.major_cutoff(scenario, runs.n_nodes[runs.done])
         columns, end = count_columns(scenario), self._about["ends"][at]
-        result = Ensemble(scenario, self.seed, runs, major, columns, end)
-        result._how = self._how
-        return result
+        return Ensemble(scenario, self.seed, runs, major, columns, end).using(**self._how)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -184,14 +171,10 @@ class Contrast(Findings):
 
         Each but `doses` has a 95% interval, as in `averted_low` and `averted_high`.
         """  # noqa: E501
-        rows = [
-            {
-                key: x
-                for name, found in row.items()
-                for key, x in with_interval(name, *found).items()
-            }
-            for row in self._estimates
-        ]
+        rows: list[dict[str, float]] = [{} for _ in self.names]
+        for row, estimates in zip(rows, self._estimates, strict=True):
+            for name, found in estimates.items():
+                row |= with_interval(name, *found)
         table = pd.DataFrame(rows, pd.Index(self.names, name="scenario", tupleize_cols=False))
         return table.assign(doses=self._about["doses"])
 
@@ -234,9 +217,9 @@ class Contrast(Findings):
             row, less = {}, {m: first.measure(m) - runs.measure(m) for m in MEASURES}
             for measure in MEASURES:
                 row[measure] = mean_of(runs.measure(measure), measure)
-                row[_averted(measure)] = _difference(less[measure])
+                row[_averted(measure)] = uncut_mean(less[measure])
             heads = [x.measure("final_size") * x.n_nodes[x.done] for x in (first, runs)]
-            row["cases_averted"] = _difference(heads[0].round() - heads[1].round())
+            row["cases_averted"] = uncut_mean(heads[0].round() - heads[1].round())
             row["quarantine_per_averted"] = _price(0 - less["quarantine_time"], less["final_size"])
             more_doses = np.full(self.runs, doses - self._about["doses"][0])
             rows.append(row | {"doses_per_averted": _price(more_doses, less["final_size"])})

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import threading
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -20,10 +20,10 @@ from ..execution.scheduling import Job, Runner
 from ..networks import Network
 from ..results import MEASURES
 from ..scenario import Scenario
-from ..scenario.initial import named_nodes
+from ..scenario.initial import named_nodes, without_cases
 from ..scenario.resolved import Resolved, as_scenario
 from . import statistics
-from .base import Findings, aligned, as_runs, warn
+from .base import Findings, Source, aligned, as_runs, warn
 from .statistics import Estimate, Floats, with_interval
 from .time_scales import end_of_record
 
@@ -59,8 +59,7 @@ def influence(
     """
     runs, major, seed = as_runs(runs), statistics.as_major(major), as_seed(rng)
     model, seeds = as_scenario(scenario).model, run_seeds(seed, runs)
-    given = scenario.initial if isinstance(scenario.initial, Mapping) else {}
-    others = {name: group for name, group in given.items() if name not in model.infected}
+    others = without_cases(scenario.initial, model)
     base = scenario.replace(initial={model.first_cases: []} | others)
     resolved = Resolved(base, int(seeds[0]))
     network = resolved.network
@@ -107,11 +106,7 @@ def _starting_from(base: Scenario, name: Any) -> Scenario:
 def _is_same(scenario: Scenario, given: Any, name: Any) -> bool:
     """Whether two names, one of which may be a label, stand for one node."""
     network = scenario.network
-    return (
-        network.names[network.index(given)] == name
-        if isinstance(network, Network)
-        else given == name
-    )
+    return name == (network.names[network.index(given)] if isinstance(network, Network) else given)
 
 
 def _kernel_can_place(resolved: Resolved) -> NDArray[np.bool_]:
@@ -197,7 +192,7 @@ class Influence(Findings):
 
     _kind = "influence"
 
-    def __init__(self, source: Any, seed: int, about: dict[str, Any], arrays: Any) -> None:
+    def __init__(self, source: Source, seed: int, about: dict[str, Any], arrays: Any) -> None:
         super().__init__(source, seed, about["complete"])
         self._about, self._arrays = about, arrays
         self.runs: int = about["runs"]

@@ -1,7 +1,6 @@
 """Means and shares with their intervals, and the line between minor and major outbreaks."""
 
 import math
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +11,11 @@ from .._support.checks import InputError
 from .._support.lazy import special
 from ..execution.runs import RunSet
 from ..interventions import Immunisation
+from ..models.laws import Floats
 from ..networks import Network
 from ..scenario import Scenario
+from ..scenario.initial import by_compartment, heads_in
 from ..scenario.resolved import Resolved
-
-Floats = NDArray[np.float64]
 
 SHARES = ("final_size", "peak", "major_probability", "major_size")
 
@@ -51,6 +50,11 @@ def spread(values: Floats) -> float:
     return float(values.std(ddof=1)) if len(values) > 1 else math.nan
 
 
+def standard_error(values: Floats) -> float:
+    """That of a sample's mean."""
+    return spread(values) / math.sqrt(len(values))
+
+
 def margins(values: Floats, se: float, runs: int, confidence: float = 0.95) -> tuple[float, float]:
     """From the mean of `values` to the two ends of its interval.
 
@@ -78,14 +82,19 @@ def _leaning(se: Any, squares: Any, third_moment: Any, runs: Any, confidence: fl
     return lean - half, lean + half
 
 
+def uncut_mean(values: Floats, confidence: float = 0.95) -> Estimate:
+    """The mean of two values or more, of any sign, with its interval."""
+    mean = float(values.mean())
+    down, up = margins(values, standard_error(values), len(values), confidence)
+    return Estimate(mean, mean + down, mean + up)
+
+
 def mean_of(values: Floats, measure: str, confidence: float = 0.95) -> Estimate:
     """The mean with its interval, cut to the values that `measure` can take."""
     if len(values) < 2:
         return Estimate(float(values[0]) if len(values) else math.nan, math.nan, math.nan)
-    mean, se = float(values.mean()), spread(values) / math.sqrt(len(values))
-    down, up = margins(values, se, len(values), confidence)
-    most = 1.0 if measure in SHARES else math.inf
-    return Estimate(mean, max(mean + down, 0.0), min(mean + up, most))
+    mean, low, high = uncut_mean(values, confidence)
+    return Estimate(mean, max(low, 0.0), min(high, 1.0 if measure in SHARES else math.inf))
 
 
 def has_heavy_tail(values: Floats) -> bool:
@@ -159,10 +168,7 @@ def major_cutoff(scenario: Scenario, n_nodes: NDArray[np.int64] | int) -> float:
     outbreak passes both, or else takes half of the m, which is what counts on a tiny graph.
     """
     n, model, resolved = int(np.median(n_nodes)), scenario.model, Resolved(scenario)
-    groups = scenario.initial
-    if not isinstance(groups, Mapping):
-        groups = {model.first_cases: groups}
-    heads = {name: _heads(group, n) for name, group in groups.items()}
+    heads = {name: heads_in(x, n) for name, x in by_compartment(scenario.initial, model).items()}
     infected = set(model.infected)
     first = sum(count for name, count in heads.items() if name in infected)
     still_open = sum(heads.get(name, 0) for name in {x.old for x in model.infections} - infected)
@@ -181,9 +187,3 @@ def doses_of(campaign: Immunisation, n: int) -> int:
 
 def is_major(final_size: Floats, cutoff: float) -> NDArray[np.bool_]:
     return final_size >= cutoff * (1 - 1e-12)
-
-
-def _heads(group: int | float | tuple, n: int) -> int:
-    if isinstance(group, float):
-        return max(round(group * n), 1) if group else 0
-    return len(set(group)) if isinstance(group, tuple) else group

@@ -47,5 +47,6 @@ def mean_rate(rate: Any, t_max: float) -> float:
 
 def end_of_record(network: Network) -> float:
     """When the contacts of a list that is played once run out. Otherwise infinity."""
-    played_once = isinstance(network, TemporalNetwork) and network.period is None
-    return (network.span or math.inf) if played_once else math.inf  # type: ignore[attr-defined]
+    if isinstance(network, TemporalNetwork) and network.period is None:
+        return network.span or math.inf
+    return math.inf

@@ -8,14 +8,16 @@ over all nodes that `initial` names, and over those of the campaigns before it.
 
 import weakref
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._support.checks import InputError, chance, count, number, one_of
+from .._support.frozen import given_fields, in_order
 from .._support.seeds import Rng, as_generator
+from ..models import NodeValues
 from ..networks.graph import lookup, structure
 from ..networks.graph.columns import plain, real_column
 from ..networks.network import Network, NetworkLike, as_network, need_edges
@@ -69,15 +71,15 @@ class Immunisation:
     accuracy: float = 1.0
     missed: float = 0.0
     samples: int | None = None
-    scores: tuple[float, ...] | str | None = None
+    scores: NodeValues | None = None
     nodes: tuple[Any, ...] | None = None
 
     def __post_init__(self) -> None:
         used = _OPTIONS[one_of("immunisation strategy", self.strategy, _OPTIONS)]
         for name, value in self._checked().items():
             object.__setattr__(self, name, value)
-        for name in self._given():
-            if name not in ("time", *used):
+        for name in given_fields(self):
+            if name not in ("strategy", "time", *used):
                 raise InputError(
                     f"The strategy {self.strategy!r} has no use for {name}. "
                     f"Leave it out; the strategy takes {', '.join(used)} and time."
@@ -119,7 +121,7 @@ class Immunisation:
             return targeting.acquaintances(budget, eligible, rng, network)
         if self.strategy == "random_walk":
             return targeting.along_walk(budget, eligible, rng, network)
-        scores = self._ranking_scores(network)
+        scores = ranking_scores(self, network)
         return targeting.by_ranking(
             budget, eligible, rng, scores=scores, accuracy=self.accuracy, missed=self.missed
         )
@@ -129,22 +131,9 @@ class Immunisation:
         if self.strategy == "nodes":
             network.indices(self.nodes or ())
         elif self.strategy == "by_score":
-            self._ranking_scores(network)
+            ranking_scores(self, network)
         elif self.strategy == "by_betweenness":
             need_edges(network, "by_betweenness")
-
-    def _ranking_scores(self, network: Network) -> NDArray[Any]:
-        """What the nodes are ranked by, highest first."""
-        if self.strategy == "by_degree":
-            return network.degrees
-        if self.strategy == "by_betweenness":
-            self._check(network)
-            return structure.betweenness(network, self.samples)
-        source, scores = _last_scores.get(network, (None, None))
-        if source != (self.scores, self.nodes):
-            scores = _scores_in_order(network, self.scores, self.nodes)
-            _last_scores[network] = ((self.scores, self.nodes), scores)
-        return scores
 
     def _checked(self) -> dict[str, Any]:
         """The fields as plain values that cannot change."""
@@ -171,17 +160,12 @@ class Immunisation:
             raise InputError(f"scores={scores!r} names an attribute, so leave out nodes.")
         return checked
 
-    def _given(self) -> dict[str, Any]:
-        """The options that differ from their defaults."""
-        values = ((field, getattr(self, field.name)) for field in fields(self)[1:])
-        return {field.name: value for field, value in values if value != field.default}
-
     def __repr__(self) -> str:
         options = (
             f"{name}=<{len(value):,} values>"
             if isinstance(value, tuple) and len(value) > 8
             else f"{name}={value!r}"
-            for name, value in self._given().items()
+            for name, value in list(given_fields(self).items())[1:]
         )
         return f"Immunisation({self.strategy!r}, {', '.join(options)})"
 
@@ -239,7 +223,7 @@ def by_betweenness(
 
 
 def by_score(
-    fraction: float, scores: Any, *, accuracy: float = 1, missed: float = 0, time: float = 0
+    fraction: float, scores: NodeValues, *, accuracy: float = 1, missed: float = 0, time: float = 0
 ) -> Immunisation:
     """Immunise the nodes with the highest scores, such as the oldest.
 
@@ -295,10 +279,8 @@ def nodes(names: Iterable[Any], *, time: float = 0) -> Immunisation:
 def _names(names: Any) -> tuple[Any, ...]:
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError(f"nodes={names!r} is not a list of nodes. Give [{names!r}].")
-    # The order of a set of strings changes from one process to the next.
-    ordered = sorted(names, key=repr) if isinstance(names, set | frozenset) else names
     # A name such as (0, 1) on a grid comes back from a file as a list.
-    return tuple(_names(name) if isinstance(name, list) else plain(name) for name in ordered)
+    return tuple(_names(x) if isinstance(x, list) else plain(x) for x in in_order(names))
 
 
 def _eligible(n: int, exempt: ArrayLike) -> NDArray[np.bool_]:
@@ -328,7 +310,16 @@ def _scores_in_order(network: Network, scores: Any, names: Any) -> NDArray[np.fl
 
 def ranking_scores(campaign: Immunisation, network: Network) -> NDArray[Any]:
     """What a campaign ranks the nodes by, highest first."""
-    return campaign._ranking_scores(network)
+    if campaign.strategy == "by_degree":
+        return network.degrees
+    if campaign.strategy == "by_betweenness":
+        need_edges(network, "by_betweenness")
+        return structure.betweenness(network, campaign.samples)
+    source, scores = _last_scores.get(network, (None, None))
+    if source != (campaign.scores, campaign.nodes):
+        scores = _scores_in_order(network, campaign.scores, campaign.nodes)
+        _last_scores[network] = ((campaign.scores, campaign.nodes), scores)
+    return scores
 
 
 def budget_of(campaign: Immunisation, network: Network, eligible: int) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 from .._support import checks
 from .._support.checks import InputError
 from .._support.frozen import FrozenDict
-from ..models import Fixed, Law
+from ..models import Fixed, Law, LawLike
 from ..models.laws import as_law, never_ends
 from ..networks import Network
 from ..networks.network import mixing_of
@@ -48,9 +48,9 @@ class Quarantine:
         release_on_infection: Whether a node that is infected in quarantine leaves it at once.
     """
 
-    duration: Any
+    duration: float | LawLike
     when: str = "onset"
-    delay: Any = 0.0
+    delay: float | LawLike = 0.0
     interval: float = 1.0
     start: float = 0.0
     end: float = math.inf

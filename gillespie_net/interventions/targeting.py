@@ -9,11 +9,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ..models.laws import Floats
 from ..networks.graph.structure import flattened
 from ..networks.network import Network, arcs_of, mixing_of
 
 Mask = NDArray[np.bool_]
-Values = NDArray[np.float64]
 
 
 def at_random(budget: int, eligible: Mask, rng: np.random.Generator) -> Mask:
@@ -26,7 +26,7 @@ def by_ranking(
     eligible: Mask,
     rng: np.random.Generator,
     *,
-    scores: Values,
+    scores: Floats,
     accuracy: float = 1.0,
     missed: float = 0.0,
 ) -> Mask:
@@ -52,7 +52,7 @@ def acquaintances(budget: int, eligible: Mask, rng: np.random.Generator, network
     return by_ranking(budget, eligible, rng, scores=pace)
 
 
-def naming_rates(network: Network) -> Values:
+def naming_rates(network: Network) -> Floats:
     """How often each node is named on average when every node names one random neighbour."""
     if mixing_of(network) is not None:
         return network.degrees / max(network.degrees.mean(), 1e-300)
@@ -75,7 +75,7 @@ def along_walk(budget: int, eligible: Mask, rng: np.random.Generator, network: N
     return (taken & eligible) | _highest(budget - reached, lots, ~taken)
 
 
-def _highest(number: int, values: Values, among: Mask, tie_break: Values | None = None) -> Mask:
+def _highest(number: int, values: Floats, among: Mask, tie_break: Floats | None = None) -> Mask:
     """The `number` nodes with the highest values, in linear time."""
     if number == 0:
         return np.zeros(len(among), dtype=bool)

@@ -8,15 +8,13 @@ from functools import partial
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._support.checks import InputError, brief, number
 from .._support.lazy import special
 from .._support.seeds import Rng, as_generator
 from .distributions import Atoms, Integrated, interfaces, quantiles_of
-from .distributions.continuous import invert
-
-Floats = NDArray[np.float64]
+from .distributions.continuous import Floats, invert
 
 
 class Law(ABC):

@@ -190,7 +190,10 @@ class Model:
         for step in transitions:
             if not isinstance(step, Infection | Progression):
                 raise InputError(f"{step!r} is no transition. Give gn.Infection or gn.Progression.")
-            for name in (step.old, *getattr(step, "branches", [step.new])):
+            for name in (
+                step.old,
+                *(step.branches if isinstance(step, Progression) else [step.new]),
+            ):
                 self._known(name)
         infections = tuple(step for step in transitions if isinstance(step, Infection))
         progressions = tuple(step for step in transitions if isinstance(step, Progression))

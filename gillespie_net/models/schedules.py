@@ -141,6 +141,11 @@ def as_rate(name: str, value: Any) -> Rate:
     return value if callable(value) and not hasattr(value, "isf") else number(name, value)
 
 
+def highest_of(rate: Any) -> Any:
+    """A schedule's highest rate. Any other rate stands for itself."""
+    return rate.highest if isinstance(rate, Schedule) else rate
+
+
 def may_stop(rate: Any) -> bool:
     """Whether a rate may be 0 from some time on, for ever."""
     if isinstance(rate, Schedule):

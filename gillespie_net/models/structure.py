@@ -57,6 +57,11 @@ def rates_of(model: Model) -> list[Any]:
     return [rate for rate in rates if rate is not None]
 
 
+def strongest_factor(model: Model) -> float:
+    """The largest factor that the compartments of an edge's two ends put on its rate."""
+    return max(model.infectious.values()) * max(step.susceptibility for step in model.infections)
+
+
 def varies_in_time(model: Model) -> bool:
     """Whether some rate is a schedule or a function of time."""
     return any(map(callable, rates_of(model)))

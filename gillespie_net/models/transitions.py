@@ -12,9 +12,9 @@ from .._support import checks
 from .._support.checks import InputError
 from .._support.frozen import FrozenDict, in_order
 from ..networks import Network
-from .laws import Fixed, as_law, never_ends
+from .laws import Fixed, LawLike, as_law, never_ends
 from .node_factors import NodeValues, as_factors, node_factors
-from .schedules import Rate, as_rate
+from .schedules import Rate, as_rate, highest_of
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Progression:
     new: str | Mapping[str, float | NodeValues | None]
     _: KW_ONLY
     rate: Rate | None = None
-    after: Any = None
+    after: LawLike | None = None
     chance: float | None = None
     factor: NodeValues | None = None
 
@@ -104,8 +104,7 @@ class Progression:
 
     @property
     def _can_happen(self) -> bool:
-        highest = getattr(self.rate, "highest", self.rate)
-        return not (highest == 0 or self.chance == 0 or never_ends(self.after))
+        return not (highest_of(self.rate) == 0 or self.chance == 0 or never_ends(self.after))
 
 
 def differs_by_node(step: Progression) -> bool:

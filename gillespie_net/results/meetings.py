@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError
-from ..clocks import SAME_TIME, Discrete, times_of
+from ..clocks import SAME_TIME, step_of, times_of
 from ..models import Schedule
 from ..models.laws import Floats
 from ..networks import Network, TemporalNetwork
@@ -82,8 +82,7 @@ def _hazards(
     resolved: Resolved, network: Network, offset: float, edge: Indices, layer: Any, time: Floats
 ) -> Floats:
     """The hazards of these edges at these times, but for factors that a pair's edges share."""
-    model, clock = resolved.model, resolved.clock
-    step = clock.dt if isinstance(clock, Discrete) else 0.0
+    model, clock, step = resolved.model, resolved.clock, step_of(resolved.clock)
     weight = np.ones(len(edge)) if network.weights is None else network.weights[edge]
     if isinstance(network, TemporalNetwork):
         finite, endless = spells_of(network)

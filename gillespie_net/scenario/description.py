@@ -12,14 +12,14 @@ import numpy as np
 from .._support import checks
 from .._support.checks import InputError
 from .._support.display import as_html, facts
-from .._support.frozen import in_order
+from .._support.frozen import given_fields, listed
 from .._support.limits import check_limit
 from ..clocks import Clock, Continuous, Discrete, is_per_node
 from ..interventions import Distancing, Immunisation, Intervention, Quarantine, check_fit
 from ..models import Fixed, Model
 from ..models.laws import longest_wait
 from ..models.node_factors import node_factors
-from ..models.structure import varies_in_time
+from ..models.structure import strongest_factor, varies_in_time
 from ..models.transitions import shares_on
 from ..networks import Network, NetworkLike, TemporalNetwork, as_network
 from ..networks.network import arcs_of, mixing_of
@@ -94,7 +94,7 @@ class Scenario:
         given = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         for name in changes:
             checks.one_of("scenario argument", name, given)
-        if vars(self)["_clock_follows_model"]:
+        if not has_own_clock(self):
             given["clock"] = None
         return type(self)(**given | changes)
 
@@ -137,10 +137,7 @@ class Scenario:
             self._check_mixing(mixing.kind)
         elif is_plain and not network.weighted and all(f is None for f in factors):
             values = list(given.values()) if isinstance(given, Mapping) else given
-            strongest = max(model.infectious.values()) * max(
-                infection.susceptibility for infection in model.infections
-            )
-            mappings.contact_rates(model, self.clock, values, strongest)
+            mappings.contact_rates(model, self.clock, values, strongest_factor(model))
         before = [dose for dose in self._of_kind(Immunisation) if dose.time == 0]
         immunised = max((round((d.fraction or 0) * network.n_nodes) for d in before), default=0)
         named = named_nodes(starts(self.initial, model, network, immunised))
@@ -167,6 +164,11 @@ class Scenario:
             )
 
 
+def has_own_clock(scenario: Scenario) -> bool:
+    """Whether a clock was given. If not, it follows the model."""
+    return not vars(scenario)["_clock_follows_model"]
+
+
 def scenario_lines(scenario: Scenario) -> list[str]:
     """The parts of a scenario, as the lines of a table."""
     network, initial = scenario.network, scenario.initial
@@ -188,12 +190,8 @@ def scenario_lines(scenario: Scenario) -> list[str]:
 
 def _as_typed(part: Clock | Intervention) -> str:
     """Its `repr` without the fields that have their default."""
-    given = {field: getattr(part, field.name) for field in dataclasses.fields(part)}
-    shown = [
-        f"{field.name}={checks.brief(value)}"
-        for field, value in given.items()
-        if value != field.default or field.name == "dt"
-    ]
+    given = ({"dt": part.dt} if isinstance(part, Discrete) else {}) | given_fields(part)
+    shown = (f"{name}={checks.brief(value)}" for name, value in given.items())
     return f"{type(part).__name__}({', '.join(shown)})"
 
 
@@ -213,8 +211,7 @@ def _warn_of_idle_factors(model: Model, network: Network, by_node: list[Any]) ->
 
 
 def _as_interventions(given: Any) -> tuple[Intervention, ...]:
-    is_many = isinstance(given, Iterable) and not isinstance(given, str)
-    items = tuple(in_order(given)) if is_many else (given,)
+    items = tuple(listed(given))
     for item in items:
         if not isinstance(item, Intervention):
             raise InputError(

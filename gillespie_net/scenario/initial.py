@@ -12,6 +12,7 @@ from .._support.checks import InputError
 from .._support.frozen import FrozenDict, in_order
 from ..models import Model
 from ..networks import Network
+from ..networks.graph.columns import plain
 
 # A count, a share or node names; or a dict of these by compartment.
 Initial: TypeAlias = int | float | Iterable[Any] | Mapping[str, int | float | Iterable[Any]]
@@ -39,10 +40,26 @@ def as_initial(initial: Any, model: Model) -> Any:
     return FrozenDict({c: _as_group(f"initial[{c!r}]", group) for c, group in initial.items()})
 
 
+def by_compartment(initial: Any, model: Model) -> Mapping[str, Any]:
+    """A checked `initial` in its longest form."""
+    return initial if isinstance(initial, Mapping) else {model.first_cases: initial}
+
+
+def without_cases(initial: Any, model: Model) -> dict[str, Any]:
+    """The part of a checked `initial` that starts in compartments that are not infected."""
+    return {c: x for c, x in by_compartment(initial, model).items() if c not in model.infected}
+
+
+def heads_in(group: int | float | tuple, n: int) -> int:
+    """How many of `n` nodes a count, a share or some names stand for."""
+    if isinstance(group, float):
+        return max(round(group * n), 1) if group else 0
+    return len(set(group)) if isinstance(group, tuple) else group
+
+
 def starts(initial: Any, model: Model, network: Network, immunised: int = 0) -> list[Start]:
     """`initial` on `network`, of which `immunised` nodes cannot be drawn."""
-    groups = initial if isinstance(initial, Mapping) else {model.first_cases: initial}
-    found = [_start(compartment, group, network) for compartment, group in groups.items()]
+    found = [_start(name, group, network) for name, group in by_compartment(initial, model).items()]
     named = named_nodes(found)
     distinct, times = np.unique(named, return_counts=True)
     if len(distinct) < len(named):
@@ -83,12 +100,10 @@ def _as_group(name: str, group: Any) -> int | float | tuple:
         return (group,)
     if not isinstance(group, Iterable):
         raise InputError(f"{name}={group!r} is not a count, a share or a list of node names.")
-    return tuple(node.item() if isinstance(node, np.generic) else node for node in in_order(group))
+    return tuple(map(plain, in_order(group)))
 
 
 def _start(compartment: str, group: int | float | tuple, network: Network) -> Start:
     if isinstance(group, tuple):
         return Start(compartment, np.unique(network.indices(list(group))).astype(np.int64), 0)
-    if isinstance(group, float):
-        group = max(round(group * network.n_nodes), 1) if group else 0
-    return Start(compartment, np.empty(0, np.int64), group)
+    return Start(compartment, np.empty(0, np.int64), heads_in(group, network.n_nodes))

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from .._support.checks import InputError
 from .._support.lazy import interpolate, optimize
-from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick, unit_of
+from ..clocks import SAME_TIME, Clock, Continuous, Discrete, first_tick, step_of, unit_of
 from ..models import Exponential, Fixed, Law, Model, Progression
 from ..models.laws import Floats, time_at
 from ..models.model import all_progressions
@@ -160,7 +160,7 @@ def law_of(step: Progression, clock: Clock) -> Law:
         return Exponential(step.rate)
     if step.chance is None:
         return step.after
-    if clock.mapping == "linear" and getattr(clock, "dt", None) != 1:
+    if clock.mapping == "linear" and step_of(clock) != 1:
         return Exponential(step.chance)
     return Fixed(1) if step.chance == 1 else Exponential(-math.log1p(-step.chance))
 
@@ -169,7 +169,7 @@ def _rates_of_chances(model: Model, clock: Clock, p: Floats, weight: Floats) -> 
     mapping = mapping_in_force(model, clock)
     if mapping == "linear":
         return p * weight
-    if getattr(clock, "dt", None) != 1 and (p == 1).any():
+    if step_of(clock) != 1 and (p == 1).any():
         raise InputError(
             f"p=1 has no finite rate under mapping={mapping!r}. "
             "Use mapping='linear', or a p below 1."

@@ -22,7 +22,7 @@ from ..models.structure import (
     reopens,
     varies_in_time,
 )
-from ..networks import Network, as_network
+from ..networks import Network, TemporalNetwork, as_network
 from . import initial, mappings
 from .description import Scenario
 
@@ -109,6 +109,7 @@ def as_scenario(scenario: Any) -> Scenario:
     if math.isfinite(resolved.t_max):
         return scenario
     model, network = scenario.model, scenario.network
+    repeats = isinstance(network, TemporalNetwork) and network.period is not None
     if has_plain_functions(model):
         fault = "has a rate that is a plain function of time"
     elif recurs(model):
@@ -119,7 +120,7 @@ def as_scenario(scenario: Any) -> Scenario:
         fault = "may never end"
     elif any(p.when == "rounds" and math.isinf(p.end) for p in resolved.quarantines):
         fault = "has cases that never recover, so rounds of quarantine would never end"
-    elif getattr(network, "period", None) and (model.transmission_delay or varies_in_time(model)):
+    elif repeats and (model.transmission_delay or varies_in_time(model)):
         fault = "has cases that never recover, so a run on the repeated list may never end"
     else:
         return scenario

@@ -1,7 +1,7 @@
 """Saving one run, with its events and its network."""
 
 import os
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -15,7 +15,13 @@ from .plain.network_data import network_data, network_from
 from .records import Record, write_record
 
 
-def save(result: Any, path: str | os.PathLike[str]) -> None:
+class Saveable(Protocol):
+    """The result of an experiment."""
+
+    def save(self, path: str | os.PathLike[str]) -> None: ...
+
+
+def save(result: Result | Saveable, path: str | os.PathLike[str]) -> None:
     """Save a run or an experiment, so that `gn.load(path)` gives it back.
 
     A run is saved with its events and its network, so it opens on any machine.

@@ -153,7 +153,7 @@ def _network_table(network: Any, file: Path) -> Table:
             "scenario file cannot store. For a fresh network in each run, give a recipe such as "
             'gn.networks.Recipe("barabasi_albert", n=5000, m=3).'
         )
-    rows = getattr(network, "n_spells", network.n_edges)
+    rows = network.n_spells if isinstance(network, TemporalNetwork) else network.n_edges
     if mixing_of(network) is None and network.n_nodes + rows <= _MOST_LISTED:
         with suppress(InputError, ValueError):  # TOML has no way to write None, for one
             text = toml_text.unparse({"network": edge_table(network)})

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...results import MEASURES
-from ..statistics import Floats, is_major, margins
+from ..statistics import Floats, is_major, margins, standard_error
 
 COMPARED = (*MEASURES, "major_probability", "major_size")
 
@@ -87,12 +87,12 @@ def paired(
     # that the error is not 0 when no such pair came up, it is at least that of two of them.
     reach = 1.0 if measure == "major_probability" else np.ptp([*exact.values, *stepped.values])
     least = math.sqrt(2) * max(float(reach), unseen) / runs
-    se = max(_error(influence), least)
+    se = max(standard_error(influence), least)
     low, high = (bias + margin for margin in margins(influence, se, runs))
     if exact.mean > 0:
         relative = bias / exact.mean
         on_ratio = (influence - relative * exact.influence) / exact.mean
-        down, up = margins(on_ratio, max(_error(on_ratio), least / exact.mean), runs)
+        down, up = margins(on_ratio, max(standard_error(on_ratio), least / exact.mean), runs)
         shares = [relative, max(relative + down, -1.0), relative + up]
     elif high > 0:
         # The true continuous mean need not be 0: twice the least error is about its upper limit.
@@ -144,7 +144,3 @@ def _sample(measures: Floats, name: str, cutoff: float) -> _Sample:
         return _Sample(math.nan, np.zeros(len(values)), values[counted])
     mean = float(values[counted].mean())
     return _Sample(mean, counted * (values - mean) / counted.mean(), values[counted])
-
-
-def _error(influence: Floats) -> float:
-    return float(influence.std(ddof=1)) / math.sqrt(len(influence))

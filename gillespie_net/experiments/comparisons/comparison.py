@@ -12,7 +12,7 @@ import numpy as np
 from ..._support.lazy import pd
 from ...execution.runs import RunSet, as_arrays
 from ...results import MEASURES
-from ..base import Findings, aligned
+from ..base import Findings, Source, aligned
 from . import bias, verdict
 from .bias import COMPARED, Paired
 from .pairs import Pair, Treatment, label
@@ -41,7 +41,7 @@ class Comparison(Findings):
     _kind = "comparison"
 
     def __init__(
-        self, source: Any, seed: int, pairs: list[Pair], sets: Sets, settings: dict[str, Any]
+        self, source: Source, seed: int, pairs: list[Pair], sets: Sets, settings: dict[str, Any]
     ) -> None:
         finished = np.logical_or.reduce([runs.done for runs in sets.values()])
         # For each pair and measure, what a large outbreak may differ by. None if it was stopped.

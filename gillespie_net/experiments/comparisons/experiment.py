@@ -10,7 +10,7 @@ from ..._support import checks
 from ..._support.checks import InputError
 from ..._support.seeds import Rng, as_seed, run_seeds
 from ...execution.executors import ExecutorLike
-from ...execution.runs import RunSet
+from ...execution.runs import RunSet, keep_paired
 from ...execution.scheduling import Job, Runner
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved, as_scenario
@@ -90,13 +90,9 @@ def compare(
         runner.fill(_jobs(scenario, pairs, sets, _ROUNDS))
         _refuse_if_all_are(pairs, sets)
         unseen = _unseen_differences(resolved, pairs, sets, runner)
-    ran = [done for done in sets.values() if done.refusal is None]
-    finished = np.logical_and.reduce([done.done for done in ran])
-    if finished.sum() < 2:
-        runner.raise_if_interrupted()
-    for done in sets.values():
-        done.done = finished & (done.refusal is None)
-    cutoff = statistics.major_cutoff(scenario, ran[0].n_nodes[finished])
+    keep_paired(sets.values(), runner)
+    ran = next(done for done in sets.values() if done.refusal is None)
+    cutoff = statistics.major_cutoff(scenario, ran.n_nodes[ran.done])
     settings = {
         "tolerance": tolerance,
         "measures": judged,
@@ -105,7 +101,7 @@ def compare(
         "unseen": unseen,
         "warnings": [
             *verdict.warnings_from_rules(resolved, [pair.coarse for pair in pairs]),
-            *statistics.short_record_caveats([(ran[0], end_of_record(resolved.network))]),
+            *statistics.short_record_caveats([(ran, end_of_record(resolved.network))]),
         ],
     }
     result = Comparison(scenario, seed, pairs, sets, settings)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._support import checks
 from ..._support.checks import InputError
-from ...clocks import Clock, Continuous, Discrete
+from ...clocks import Clock, Continuous, Discrete, is_per_node, step_of
 from ...networks import Network, TemporalNetwork
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved, draw_network
@@ -29,14 +29,14 @@ def label(treatment: Treatment) -> dict[str, Any]:
     """Its `mapping` and `dt`. Windows are one series, under the name of the mapping "window"."""
     if isinstance(treatment, float):
         return {"mapping": "window", "dt": treatment}
-    return {"mapping": treatment.mapping, "dt": getattr(treatment, "dt", 0.0)}
+    return {"mapping": treatment.mapping, "dt": step_of(treatment)}
 
 
 def of_steps(scenario: Scenario, period: float, dt: Any, mappings: Any, rule: Any) -> list[Pair]:
     """A pair for each mapping and step. The default steps follow the infectious `period`."""
     clock = scenario.clock
     if dt is None:
-        first = clock.dt if isinstance(clock, Discrete) else float(f"{period / 2:.2g}")
+        first = step_of(clock) or float(f"{period / 2:.2g}")
         if not math.isfinite(first):
             raise InputError(
                 "This model has no infectious period to scale the steps by. Give them, "
@@ -44,7 +44,7 @@ def of_steps(scenario: Scenario, period: float, dt: Any, mappings: Any, rule: An
             )
         dt = [first / 2**halvings for halvings in range(4)]
     steps = {checks.number("dt", step, positive=True) for step in as_list("dt", dt)}
-    rule = getattr(clock, "rule", "edge") if rule is None else rule
+    rule = ("node" if is_per_node(clock) else "edge") if rule is None else rule
     pairs = [
         Pair(
             Discrete(step, rule=rule, mapping=mapping),

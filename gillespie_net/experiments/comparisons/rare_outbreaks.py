@@ -4,7 +4,6 @@ A few runs start from many cases at once, placed where infection spreads best. I
 is possible they have one, and show how far the two clocks are apart on it.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..._support.checks import InputError
 from ..._support.lazy import csgraph
 from ...networks.network import mixing_of
 from ...scenario import Scenario
-from ...scenario.initial import named_nodes
+from ...scenario.initial import by_compartment, named_nodes
 from ...scenario.resolved import Resolved
 from ..spreading import relative_rates
 from ..statistics import Floats
@@ -29,8 +28,7 @@ _GENERATIONS = 8
 def provoked(resolved: Resolved) -> Scenario:
     """The scenario on one network, with its first cases where a large outbreak is likeliest."""
     scenario, model, network = resolved.scenario, resolved.model, resolved.network
-    given = scenario.initial
-    groups = given if isinstance(given, Mapping) else {model.first_cases: given}
+    given, groups = scenario.initial, by_compartment(scenario.initial, model)
     seeded = [
         start.compartment
         for start in resolved.starts

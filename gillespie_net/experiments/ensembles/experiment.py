@@ -23,7 +23,7 @@ from ...scenario import Scenario
 from ...scenario.resolved import Resolved, as_scenario
 from .. import statistics
 from ..base import aligned, as_runs, warn
-from ..statistics import Estimate, mean_of
+from ..statistics import Estimate, mean_of, spread, standard_error
 from ..time_scales import end_of_record
 from .reruns import NOT_THE_SAME, Reruns, as_grid
 
@@ -134,15 +134,10 @@ class Ensemble(Reruns):
         """
         level, majors = statistics.as_confidence(confidence), self._majors(major)
         if checks.flag("tidy", tidy):
-            groups = {"all": np.ones_like(majors), "minor": ~majors, "major": majors}
             found = {
-                (measure, kind): (
-                    *mean_of(some, measure, level),
-                    statistics.spread(some),
-                    len(some),
-                )
+                (measure, kind): (*mean_of(some, measure, level), spread(some), len(some))
                 for measure in MEASURES
-                for kind, chosen in groups.items()
+                for kind, chosen in _kinds(majors).items()
                 if len(some := self._runs.measure(measure)[chosen])
             }
             index = pd.MultiIndex.from_tuples(list(found), names=["measure", "outbreaks"])
@@ -150,9 +145,8 @@ class Ensemble(Reruns):
         rows = []
         for measure in MEASURES:
             values = self._runs.measure(measure)
-            sd = statistics.spread(values)
             row = mean_of(values, measure, level)._asdict()
-            row |= {"sd": sd, "se": sd / math.sqrt(len(values)), "runs": len(values)}
+            row |= {"sd": spread(values), "se": standard_error(values), "runs": len(values)}
             for kind, some in (("minor", values[~majors]), ("major", values[majors])):
                 apart = mean_of(some, measure, level)._asdict() | {"runs": len(some)}
                 row |= {f"{kind}_{name}": value for name, value in apart.items()}
@@ -211,7 +205,7 @@ class Ensemble(Reruns):
 
     def _report(self) -> list[str]:
         majors = self._majors()
-        groups = {"all": np.ones_like(majors), "minor": ~majors, "major": majors}
+        groups = _kinds(majors)
         if majors.all() or not majors.any():
             groups = {"major" if majors.any() else "minor": groups["all"]}
         rows = [["", *(f"{name} ({chosen.sum():,})" for name, chosen in groups.items())]]
@@ -245,3 +239,7 @@ class Ensemble(Reruns):
         if lifelong := int((self.stopped_by == "last infection").sum()):
             caveats.append(f"In {lifelong:,} of the runs, the measures stop at the last infection.")
         return caveats
+
+
+def _kinds(majors: NDArray[np.bool_]) -> dict[str, NDArray[np.bool_]]:
+    return {"all": np.ones_like(majors), "minor": ~majors, "major": majors}

@@ -23,7 +23,7 @@ from ...results.event_log import as_times
 from ...results.infections import as_interval, entry_columns, interval_ends
 from ...scenario.resolved import Resolved
 from .. import statistics
-from ..base import Findings
+from ..base import Findings, Source
 from ..statistics import Floats
 from . import tables
 from .tallies import Reader, Tally
@@ -42,7 +42,7 @@ class Reruns(Findings):
 
     def __init__(
         self,
-        source: Any,
+        source: Source,
         seed: int,
         runs: RunSet,
         major_cutoff: float,

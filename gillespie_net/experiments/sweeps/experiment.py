@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import cached_property
 from typing import Any, Self
@@ -30,7 +30,7 @@ from ...scenario import Scenario
 from ...scenario.resolved import Resolved, as_scenario
 from ...storage.records import check_record_path, read_record
 from .. import statistics
-from ..base import Findings, Path, aligned, as_runs, restored, warn
+from ..base import Findings, Path, Source, aligned, as_runs, restored, warn
 from ..ensembles import Ensemble
 from ..parameters import Varier, maker
 from ..statistics import Estimate, mean_of
@@ -49,7 +49,7 @@ _MOST_POINTS_CHECKED = 32
 
 def sweep(
     scenario: Scenario | Callable[..., Scenario],
-    over: Any = None,
+    over: Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]] | pd.DataFrame | None = None,
     *,
     runs: int = 100,
     rng: Rng = None,
@@ -58,7 +58,7 @@ def sweep(
     workers: int | None = None,
     executor: ExecutorLike | None = None,
     progress: bool | None = None,
-    **more: Any,
+    **more: Iterable[Any],
 ) -> Sweep:
     """Simulate a scenario at every combination of some parameters' values.
 
@@ -117,7 +117,12 @@ class Sweep(Findings):
     _kind = "sweep"
 
     def __init__(
-        self, source: Any, seed: int, sets: list[RunSet], points: list[Point], plan: dict[str, Any]
+        self,
+        source: Source,
+        seed: int,
+        sets: list[RunSet],
+        points: list[Point],
+        plan: dict[str, Any],
     ) -> None:
         super().__init__(source, seed, all(runs.done.all() for runs in sets))
         self._sets, self._points, self._kept = sets, points, plan
@@ -188,10 +193,8 @@ class Sweep(Findings):
 
     def _ensemble(self, number: int) -> Ensemble:
         kept, runs = self._kept, self._sets[number]
-        if self._make is None and not kept["replayable"]:
-            source: Any = _Unavailable()
-        else:
-            source = self._scenario_at(number)
+        is_at_hand = self._make is not None or kept["replayable"]
+        source: Any = self._scenario_at(number) if is_at_hand else _Unavailable()
         about = (kept[name][number] for name in ("cutoffs", "columns", "ends"))
         return Ensemble(source, self.seed, runs, *about)
 
@@ -351,7 +354,7 @@ def _read_earlier(output: Path) -> Sweep | None:
         return None
     try:
         record = read_record(output)
-        earlier = restored(Sweep, record, output) if record.kind == Sweep._kind else None
+        earlier = restored(record, output) if record.kind == Sweep._kind else None
     except InputError as error:
         raise InputError(f"{error} It is left as it is: choose another output.") from error
     if earlier is None:
@@ -367,7 +370,7 @@ def _summarise(runs: RunSet, cutoff: float, level: float) -> dict[str, float]:
     means["major_size"] = mean_of(sizes[majors], "major_size", level)
     row: dict[str, float] = {"runs": len(sizes)}
     for name, mean in means.items():
-        row |= {name: mean.mean, f"{name}_low": mean.low, f"{name}_high": mean.high}
+        row |= statistics.with_interval(name, *mean)
         if name in MEASURES:
             row[f"{name}_sd"] = statistics.spread(runs.measure(name))
     return row | {"heavy_tail": statistics.has_heavy_tail(sizes)}

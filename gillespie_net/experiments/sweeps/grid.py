@@ -6,10 +6,10 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..._support.checks import InputError
+from ..._support.frozen import in_order
 from ..._support.limits import check_limit
+from ...networks.graph.columns import plain
 from ...results import MEASURES
 
 _OF_RUNS = ("run", "runs", "seed", "heavy_tail", "major_probability", "major_size", *MEASURES)
@@ -55,10 +55,9 @@ def _axis(name: Any, values: Any) -> list[Point]:
     if not isinstance(name, str):
         raise InputError(f"{name!r} is not the name of a parameter. Give one such as 'beta'.")
     if isinstance(values, Mapping):
-        pairs = [(_label(key), _plain(value)) for key, value in values.items()]
+        pairs = [(_label(key), plain(value)) for key, value in values.items()]
     elif isinstance(values, Iterable) and not isinstance(values, str):
-        listed = sorted(values, key=repr) if isinstance(values, set | frozenset) else values
-        pairs = [(_label(value), _plain(value)) for value in listed]
+        pairs = [(_label(value), plain(value)) for value in in_order(values)]
     else:
         raise InputError(f"{name}={values!r} is not a list of values. Give [{values!r}].")
     if not pairs:
@@ -78,7 +77,7 @@ def _listed(over: Any, more: Mapping[str, Any]) -> list[Point]:
     for row in rows:
         if set(row) != set(rows[0]) or set(row) & set(more):
             raise InputError(f"The point {row} has other parameters than {rows[0]}, or one twice.")
-    values = [{name: _plain(row[name]) for name in rows[0]} for row in rows]
+    values = [{name: plain(row[name]) for name in rows[0]} for row in rows]
     return _distinct([Point(row, {name: _label(x) for name, x in row.items()}) for row in values])
 
 
@@ -94,12 +93,8 @@ def _distinct(axis: list[Point]) -> list[Point]:
     return axis
 
 
-def _plain(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
-
-
 def _label(value: Any) -> Any:
-    value = _plain(value)
+    value = plain(value)
     if isinstance(value, bool | int | float | str):
         return value
     if isinstance(value, numbers.Real):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Self
 
 from ..._support import checks
@@ -14,10 +14,11 @@ from ..._support.seeds import Rng, as_seed, run_seeds
 from ...execution.executors import ExecutorLike
 from ...execution.scheduling import Runner
 from ...models import SIR, SIS, Model
+from ...networks import NetworkLike
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved
-from ..base import Findings, aligned, as_list, as_runs, warn
-from ..statistics import spread
+from ..base import Findings, Source, aligned, as_list, as_runs, warn
+from ..statistics import standard_error
 from . import search_scenario
 from .scaling import ScalingScan, shape_of
 from .scan import Peak, Scan, variability, variability_error
@@ -32,7 +33,7 @@ _SHARP_PEAK = 2.0
 
 
 def estimate_threshold(
-    scenario: Any,
+    scenario: Scenario | NetworkLike | Callable[..., NetworkLike],
     *,
     model: Model | str | None = None,
     runs: int | None = None,
@@ -122,7 +123,12 @@ class ThresholdEstimate(Findings):
     _kind = "threshold"
 
     def __init__(
-        self, source: Any, seed: int, complete: bool, tables: dict[str, Any], kept: dict[str, Any]
+        self,
+        source: Source,
+        seed: int,
+        complete: bool,
+        tables: dict[str, Any],
+        kept: dict[str, Any],
     ) -> None:
         super().__init__(source, seed, complete)
         self._tables, self._kept, peak = tables, kept, Peak(**kept["peak"])
@@ -253,7 +259,7 @@ def _scan_table(scan: Scan, strength: Strength) -> pd.DataFrame:
             "transmissibility": strength.transmissibility(value),
             "runs": len(sizes := scan.sizes(value)),
             "final_size": sizes.mean(),
-            "final_size_se": spread(sizes) / math.sqrt(len(sizes)),
+            "final_size_se": standard_error(sizes),
             "variability": variability(sizes),
             "variability_se": variability_error(sizes),
             "fitted": value in scan.fitted,

@@ -14,7 +14,6 @@ from ..._support.checks import InputError
 from ..._support.seeds import run_seeds
 from ...execution.runs import RunSet
 from ...execution.scheduling import Runner
-from ...scenario.resolved import Resolved
 from ..statistics import Floats, is_major, major_cutoff, short_record_caveats
 from ..time_scales import end_of_record
 from .strength import Strength
@@ -69,7 +68,7 @@ class Scan:
     def short_record_caveats(self) -> list[str]:
         """A sentence if, at the middle of the fitted values, cases outlast the contacts."""
         middle = [self._sets[value] for value in self.fitted[len(self.fitted) // 2 :][:1]]
-        end = end_of_record(Resolved(self._strength.at(self.values[0])).network)
+        end = end_of_record(self._strength.resolved.network)
         return short_record_caveats([(runs, end) for runs in middle])
 
     def columns(self, value: float) -> dict[str, float]:

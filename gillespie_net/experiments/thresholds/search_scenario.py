@@ -1,15 +1,15 @@
 """The scenario that a threshold is searched in."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from ..._support import checks
 from ..._support.checks import InputError
 from ...models.structure import has_lifelong_cases, has_plain_functions, recurs, varies_in_time
-from ...networks import Network
+from ...networks import Network, TemporalNetwork
 from ...scenario import Scenario
+from ...scenario.initial import without_cases
 from ...scenario.resolved import Resolved
 from ..time_scales import time_infected
 
@@ -31,20 +31,19 @@ def from_one_case(given: Scenario, horizon: float | None, seed: int) -> tuple[Sc
         )
     if not isinstance(given.network, Network):
         notes.append("One network was drawn from the scenario's function, and used for all runs.")
-    groups = given.initial if isinstance(given.initial, Mapping) else {}
-    initial = {name: group for name, group in groups.items() if name not in model.infected}
     if given.initial != 1:
         notes.append(
             f"Each run starts from one random case in {model.first_cases}, in place of the "
             "scenario's first cases."
         )
-    if varies_in_time(model) or getattr(resolved.network, "offset", "random") != "random":
+    is_timed = isinstance(resolved.network, TemporalNetwork) and resolved.network.offset != "random"
+    if varies_in_time(model) or is_timed:
         notes.append(
             "Each run starts at time 0, so this is the threshold for an outbreak that starts then."
         )
     searched = given.replace(
         network=resolved.network,
-        initial=initial | {model.first_cases: 1},
+        initial=without_cases(given.initial, model) | {model.first_cases: 1},
         t_max=math.inf,
     )
     if horizon is not None:
@@ -67,17 +66,15 @@ def with_doses_drawn(searched: Scenario, seed: int) -> tuple[Scenario, list[str]
     Drawing them anew would cost far more than a small outbreak does. They become nodes that neither
     catch nor pass on the disease, which is the same unless newborns take their place.
     """
-    model, network = searched.model, searched.network
-    doses = [dose for dose in Resolved(searched).immunisations if dose.time == 0]
+    model, network, resolved = searched.model, searched.network, Resolved(searched)
+    doses = [dose for dose in resolved.immunisations if dose.time == 0]
     if not doses or model.mu or len(searched.initial) > 1:
         return searched, []
     rng, left = np.random.default_rng(seed), np.ones(network.n_nodes)
     for dose in doses:
         left[dose.choose(network, rng=rng, exempt=np.flatnonzero(left == 0))] = 0
-    factors = {}
-    for name in ("susceptibility", "infectiousness"):
-        own = getattr(Resolved(searched), name)
-        factors[name] = left if own is None else left * own
+    given = {"susceptibility": resolved.susceptibility, "infectiousness": resolved.infectiousness}
+    factors = {name: left if own is None else left * own for name, own in given.items()}
     later = [policy for policy in searched.interventions if policy not in doses]
     note = "The immunised nodes were drawn once. A first case among them infects no one."
     return searched.replace(model=model.replace(**factors), interventions=later), [note]

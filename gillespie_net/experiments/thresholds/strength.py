@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..._support.checks import InputError
-from ...clocks import Discrete, unit_of
+from ...clocks import Discrete, step_of, unit_of
 from ...models import Schedule
-from ...models.structure import recurs
+from ...models.schedules import highest_of
+from ...models.structure import recurs, strongest_factor
 from ...networks import TemporalNetwork
 from ...networks.network import arcs_of, mixing_of
 from ...scenario import Scenario, mappings
@@ -34,8 +35,8 @@ class Strength:
     def __init__(self, scenario: Scenario) -> None:
         model = scenario.model
         self._scenario, self._argument = scenario, "p" if model.is_per_step else "beta"
-        self._resolved = Resolved(scenario)
-        self.n_nodes: int = self._resolved.network.n_nodes
+        self.resolved = Resolved(scenario)
+        self.n_nodes: int = self.resolved.network.n_nodes
         self.recurs = recurs(model)
         self._given: Any = mappings.constant_transmission(model)
         if self._given is None:
@@ -46,12 +47,11 @@ class Strength:
         self.name, self._strongest = self._argument, 1.0
         if isinstance(self._given, Mapping | Schedule):
             rates: Any = self._given.values() if isinstance(self._given, Mapping) else [self._given]
-            self.name, self._strongest = "factor", max(getattr(x, "highest", x) for x in rates)
+            self.name, self._strongest = "factor", max(map(highest_of, rates))
         if self._strongest == 0:
             raise InputError(f"{self._argument} is 0 throughout. Give the relative strengths.")
-        self.period, self.time_scale = infectious_period(model), time_infected(self._resolved)
-        infectiousness = max(model.infectious.values())
-        self._factor = infectiousness * max(step.susceptibility for step in model.infections)
+        self.period, self.time_scale = infectious_period(model), time_infected(self.resolved)
+        self._factor = strongest_factor(model)
         self.most = min(
             1 / self._strongest if model.is_per_step else math.inf, self._linear_limit()
         )
@@ -76,7 +76,7 @@ class Strength:
 
     def _linear_limit(self) -> float:
         """Under the linear mapping, a value up to which no edge's chance is above 1."""
-        resolved = self._resolved
+        resolved = self.resolved
         model, clock, network = resolved.model, resolved.clock, resolved.network
         linear = isinstance(clock, Discrete) and mappings.mapping_in_force(model, clock) == "linear"
         if not linear or mixing_of(network) is not None:
@@ -93,7 +93,7 @@ class Strength:
 
     def safe_start(self) -> float:
         """A value at which a case has well under one successor."""
-        network = added_up(self._resolved.network)
+        network = added_up(self.resolved.network)
         if mixing := mixing_of(network):
             _, activity, scale = mixing
             reach = scale * (network.n_nodes if activity is None else float(activity @ activity))
@@ -111,7 +111,7 @@ class Strength:
     def transmissibility(self, value: float) -> float:
         """The chance that a case ever transmits along an edge of weight 1, under this clock."""
         model, clock = self._scenario.model, self._scenario.clock
-        network = self._resolved.network
+        network = self.resolved.network
         undefined = (
             self.name == "factor" or mixing_of(network) or isinstance(network, TemporalNetwork)
         )
@@ -121,8 +121,9 @@ class Strength:
             rate = mappings.contact_rates(model, clock, [value], self._factor)
         except InputError:
             return math.nan
-        dt = clock.dt if isinstance(clock, Discrete) else None
-        escape = mappings.escape_of(mappings.infectious_period(model, clock), dt)
+        escape = mappings.escape_of(
+            mappings.infectious_period(model, clock), step_of(clock) or None
+        )
         return -math.expm1(-float(escape(rate)[0]))
 
     def for_largest(self, beta: float) -> float:

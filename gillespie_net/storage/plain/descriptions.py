@@ -8,13 +8,14 @@ import numpy as np
 
 from ... import models
 from ..._support.checks import InputError, inside
-from ..._support.frozen import in_order
+from ..._support.frozen import given_fields, in_order
 from ...clocks import Clock, Continuous, Discrete
 from ...interventions import Distancing, Immunisation, Intervention, Quarantine, quarantine
 from ...models import Infection, Law, Model, Progression, Schedule
 from ...models.distributions.interfaces import is_distribution
 from ...scenario import Scenario
-from .keys import Table, as_list, as_name, as_table, call, given_fields, take_choice
+from ...scenario.description import has_own_clock
+from .keys import Table, as_list, as_name, as_table, call, take_choice
 from .laws import Lost, law_data, law_from
 
 _PRESETS = sorted(filter(str.isupper, models.__all__), key=len)
@@ -36,7 +37,7 @@ def scenario_data(scenario: Scenario) -> Table:
         "initial": _plain(scenario.initial),
         "t_max": scenario.t_max,
         "model": model_data(scenario.model),
-        **({} if vars(scenario)["_clock_follows_model"] else {"clock": clock_data(scenario.clock)}),
+        **({"clock": clock_data(scenario.clock)} if has_own_clock(scenario) else {}),
         "interventions": [intervention_data(item) for item in scenario.interventions],
     }
 

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import Field, fields
 from typing import Any
 
 from ..._support.checks import InputError, unknown
@@ -68,16 +67,6 @@ def call(function: Callable[..., Any], table: Table, also: Collection[str] = ())
         if parameter.default is parameter.empty and name not in table:
             raise InputError(f"The key {name!r} is missing. Give it a value.")
     return function(**table)
-
-
-def given_fields(description: Any) -> Table:
-    """The fields of a dataclass that differ from their defaults."""
-    values = ((field, getattr(description, field.name)) for field in fields(description))
-    return {field.name: value for field, value in values if not _is_default(value, field)}
-
-
-def _is_default(value: Any, field: Field) -> bool:
-    return not getattr(value, "ndim", 0) and value == field.default
 
 
 def as_name(value: Any) -> Any:

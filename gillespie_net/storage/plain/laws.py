@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..._support.checks import InputError, unknown
+from ..._support.frozen import given_fields
 from ...models import Exponential, Fixed, Gamma, Law, LogNormal, Weibull
 from ...models.distributions.interfaces import (
     classic_form,
@@ -18,7 +19,7 @@ from ...models.distributions.interfaces import (
     parameters_of,
 )
 from ...models.laws import ScipyLaw
-from .keys import Table, call, check_keys, given_fields, take_choice
+from .keys import Table, call, check_keys, take_choice
 
 LAWS = {
     "exponential": Exponential,

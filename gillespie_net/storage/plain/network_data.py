@@ -13,10 +13,10 @@ from ...networks.graph.columns import edge_array, real_column
 from ...networks.network import Mixing, layer_codes_of, mixing_of
 from ...networks.temporal.network import spells_of
 from ...networks.temporal.spells import Spells
+from ...tables.values import objects
 from ..container import damage_reported, read_container, write_container
 from .keys import Table
 from .names import comes_back
-from .tables import objects
 
 
 def network_data(network: Network) -> Table:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._support.lazy import pd
+from ...tables.values import objects
 from .keys import Table
 from .values import ARRAY_KINDS
 
@@ -28,11 +29,6 @@ def table_from(data: Table) -> pd.DataFrame:
     table = pd.DataFrame(dict(enumerate(columns)), index=pd.RangeIndex(len(index)))
     table.index, table.columns = index, _index_from(data["header"])
     return table
-
-
-def objects(values: list[Any]) -> np.ndarray:
-    """A flat array of objects, even if they are tuples."""
-    return np.fromiter(values, dtype=object, count=len(values))
 
 
 def _index_data(index: pd.Index) -> Table:
