@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import InputError, chance, count, one_of
-from .._support.frozen import in_order
+from .._support.frozen import listed
 from .._support.lazy import pd
 from .._support.seeds import Rng, as_generator, as_seed, run_seeds
 from .generators import watts_strogatz
@@ -16,6 +16,7 @@ from .graph.structure import as_igraph, betweenness, flattened
 from .network import Network, NetworkLike, as_network, need_static
 
 _PATH_SAMPLES = 200
+_REMOVALS = ("random", "degree", "betweenness")
 
 
 def rewiring(
@@ -85,7 +86,7 @@ def robustness(
     need_static(network, "robustness")
     if network.n_nodes == 0:
         raise InputError("The network has no nodes to remove. Give one with at least one node.")
-    kinds = _removals(removal)
+    kinds = [one_of("removal", kind, _REMOVALS) for kind in listed(removal) or [removal]]
     shares = np.arange(101) / 100 if fractions is None else _chances("fractions", fractions)
     samples = None if samples is None else count("samples", samples, least=1)
     seeds = run_seeds(as_seed(rng), count("runs", runs, least=1)).tolist()
@@ -99,12 +100,6 @@ def robustness(
         measures = _mean_and_se("largest_component", sizes / network.n_nodes)
         tables.append(pd.DataFrame({"removal": kind, "fraction": shares, **measures}))
     return pd.concat(tables, ignore_index=True)
-
-
-def _removals(removal: Any) -> list[str]:
-    several = isinstance(removal, Iterable) and not isinstance(removal, str)
-    kinds = (list(in_order(removal)) if several else []) or [removal]
-    return [one_of("removal", kind, ("random", "degree", "betweenness")) for kind in kinds]
 
 
 def _scores(network: Network, removal: str, samples: int | None) -> NDArray[Any] | None:
@@ -126,10 +121,7 @@ def _largest_left(flat: Network, scores: NDArray[Any] | None, seed: int) -> NDAr
 
 
 def _chances(name: str, values: Any) -> NDArray[np.float64]:
-    listed = (
-        in_order(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
-    )
-    return np.array([chance(name, value) for value in list(listed) or [values]])
+    return np.array([chance(name, value) for value in listed(values) or [values]])
 
 
 def _mean_and_se(name: str, runs: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
