@@ -13,7 +13,7 @@ from ..results import Result
 from ..results.infections import INFECTIONS, interval_of
 from ..results.result import infections_of
 from . import style
-from .labels import require
+from .labels import refuse_outbreaks, require
 
 MOST_GROUPS = 60
 # The figures of an ensemble end where no more than this share of all cases is left.
@@ -121,8 +121,7 @@ def reproduction_number(
     look: style.Look = style.look(earlier) | {"markersize": 4.5 if len(table) < 60 else 2.5}
     ax.plot(middles, table["R"], gid="R", label=label and style.text(label), **look)
     if "R_low" in table:
-        band = table["R_low"], table["R_high"]
-        ax.fill_between(middles, *band, color=look["color"], alpha=0.2, linewidth=0)
+        style.band(ax, middles, table["R_low"], table["R_high"], look["color"])
     if cut.any():
         hollow: style.Look = {"linestyle": "", "markerfacecolor": "white"}
         name = None if earlier else "too low: cut off by t_max"
@@ -196,8 +195,7 @@ def _table(subject: Any, name: str, outbreaks: str, *arguments: Any) -> Any:
     if isinstance(subject, Ensemble):
         return getattr(subject, name)(*arguments, outbreaks=outbreaks)
     require(subject, Result, name, "gn.simulate or gn.ensemble")
-    if outbreaks != "all":
-        raise InputError(f"outbreaks={outbreaks!r} chooses among an ensemble's runs. Leave it out.")
+    refuse_outbreaks(outbreaks)
     return getattr(subject, name)(*arguments)
 
 

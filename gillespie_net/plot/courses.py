@@ -1,6 +1,6 @@
 """Head counts over time: of one run, of many, and of theory."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..clocks import Discrete, times_of
 from ..experiments import Ensemble
 from ..models.model import QUARANTINED
 from ..results import Result
+from ..theory import Solution
 from . import style
-from .labels import compartment_colours
+from .labels import compartment_colours, refuse_outbreaks
 
 # More runs than this, or more points on a curve, change nothing that the eye can see.
 _MOST_RUNS = 2000
@@ -23,10 +24,10 @@ _MOST_POINTS = 4000
 
 
 def curves(
-    subject: Any,
+    subject: Result | Ensemble | Solution,
     *,
     compartments: str | Iterable[str] | None = None,
-    theory: Any = None,
+    theory: Solution | Sequence[Solution] | Mapping[str, Solution] | None = None,
     times: ArrayLike | None = None,
     outbreaks: str = "all",
     share: bool = False,
@@ -62,7 +63,7 @@ def curves(
     if color is not None or (label is not None and len(shown) == 1):
         colours = dict.fromkeys(shown, color or style.colour(earlier))
     elif earlier:
-        dashes = _dashes(earlier - 1)
+        dashes = style.dashes(earlier - 1)
     stepped = isinstance(subject, Result)
     for name in shown:
         ax.plot(
@@ -74,9 +75,8 @@ def curves(
             label=style.text(_name(name, label, len(shown))),
             gid=f"curves-{earlier}",
         )
-        for low, high in ((0.05, 0.95), (0.25, 0.75)) if bands is not None else ():
-            edges = (bands[name][level] * scale for level in (low, high))
-            ax.fill_between(table.index, *edges, color=colours[name], alpha=0.17, linewidth=0)
+        if bands is not None:
+            style.bands(ax, bands[name] * scale, colours[name])
     for title, solution in solutions.items():
         at = np.linspace(table.index.min(), table.index.max(), 300)
         if isinstance(clock := solution.scenario.clock, Discrete) and not stepped:
@@ -96,13 +96,12 @@ def _course(subject: Any, times: ArrayLike | None, outbreaks: str) -> tuple[pd.D
     if isinstance(subject, Ensemble):
         bands = subject.bands(times, outbreaks=outbreaks, runs=_MOST_RUNS).sort_index()
         return bands.xs(0.5, axis="columns", level=1), bands
-    if not (isinstance(subject, Result) or _is_solution(subject)):
+    if not isinstance(subject, Result | Solution):
         raise InputError(
             f"gn.plot.curves cannot draw a {type(subject).__name__}. Give it what gn.simulate, "
             "gn.ensemble or a theory such as gn.theory.edge_based returns."
         )
-    if outbreaks != "all":
-        raise InputError(f"outbreaks={outbreaks!r} chooses among an ensemble's runs. Leave it out.")
+    refuse_outbreaks(outbreaks)
     table = subject.counts(times).sort_index()
     if times is None and len(table) > _MOST_POINTS:
         table = subject.counts(np.linspace(0, table.index[-1], _MOST_POINTS))
@@ -111,16 +110,12 @@ def _course(subject: Any, times: ArrayLike | None, outbreaks: str) -> tuple[pd.D
     return table, None
 
 
-def _is_solution(subject: Any) -> bool:
-    return all(hasattr(subject, name) for name in ("counts", "scenario", "name"))
-
-
 def _solutions(theory: Any) -> dict[str, Any]:
     if theory is None:
         return {}
-    listed = isinstance(theory, list | tuple)
-    given = theory.values() if isinstance(theory, Mapping) else theory if listed else [theory]
-    if not all(map(_is_solution, given)):
+    is_list = isinstance(theory, list | tuple)
+    given = theory.values() if isinstance(theory, Mapping) else theory if is_list else [theory]
+    if not all(isinstance(solution, Solution) for solution in given):
         raise InputError(
             f"theory={theory!r} cannot be drawn. Give a solution, such as "
             "gn.theory.edge_based(scenario), or a list of them."
@@ -136,16 +131,10 @@ def _solutions(theory: Any) -> dict[str, Any]:
 
 def _draw_theory(ax: Axes, title: str, table: pd.DataFrame, shown: list[str], scale: float) -> None:
     drawn = [line for line in ax.lines if line.get_color() == "black"]
-    dashes = _dashes(sum(not str(line.get_label()).startswith("_") for line in drawn))
+    dashes = style.dashes(sum(not str(line.get_label()).startswith("_") for line in drawn))
     for number, name in enumerate(name for name in shown if name in table):
-        look = {"color": "black", "linewidth": 1.1, "linestyle": dashes}
-        ax.plot(
-            table.index, table[name] * scale, label=None if number else style.text(title), **look
-        )
-
-
-def _dashes(number: int) -> Any:
-    return style.DASHES[number % len(style.DASHES)]
+        look = {"color": "black", "linewidth": 1.1, "label": None if number else style.text(title)}
+        ax.plot(table.index, table[name] * scale, linestyle=dashes, **look)
 
 
 def _shown(compartments: Any, known: list[str]) -> list[str]:

@@ -1,11 +1,11 @@
 """Figures of an ensemble's outcomes, of a comparison of clocks, and of a threshold."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from .._support import checks
 from ..experiments import Comparison, Ensemble, ThresholdEstimate
@@ -29,7 +29,11 @@ _UNITS = {
 
 
 def final_sizes(
-    ensemble: Ensemble, *, bins: Any = None, label: str | None = None, ax: Axes | None = None
+    ensemble: Ensemble,
+    *,
+    bins: int | ArrayLike | None = None,
+    label: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """A histogram of the final sizes, with the line between minor and major outbreaks.
 

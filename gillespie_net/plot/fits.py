@@ -40,10 +40,7 @@ def fit(
     for number, (name, colour) in enumerate(zip(names, colours.values(), strict=True)):
         band, look = bands[name], style.look(number) | {"color": colour, "linestyle": "none"}
         (line,) = ax.plot(band.index, band[0.5], color=colour)
-        for low, high in ((0.05, 0.95), (0.25, 0.75)):
-            ax.fill_between(
-                band.index, band[low], band[high], color=colour, alpha=0.17, linewidth=0
-            )
+        style.bands(ax, band, colour)
         if name in found.data:
             seen = found.data[name].dropna()
             (line,) = ax.plot(seen, markeredgecolor="black", **look)

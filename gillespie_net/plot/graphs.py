@@ -13,7 +13,7 @@ from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from .._support import checks
@@ -28,6 +28,8 @@ from ..results.result import count_columns, infections_of, last_time, log_of, of
 from . import style
 from .labels import by_name, compartment_colours, require
 
+Layout = str | ArrayLike | Mapping[Any, ArrayLike]
+
 _MOST_NODES = 2000
 _MOST_NAMED = 40
 _GIF_DPI = 80
@@ -38,7 +40,7 @@ def network(
     *,
     time: float | None = None,
     values: Mapping[Any, float] | pd.Series | None = None,
-    layout: Any = None,
+    layout: Layout | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """A small network, with each node in the colour of its compartment, its risk or any number.
@@ -99,7 +101,7 @@ def _colour_by(ax: Axes, nodes: Any, numbers: NDArray[np.float64], title: Any) -
 
 
 def animate(
-    result: Result, *, frames: int = 60, layout: Any = None, ax: Axes | None = None
+    result: Result, *, frames: int = 60, layout: Layout | None = None, ax: Axes | None = None
 ) -> FuncAnimation:
     """A run on a small network in motion. A notebook shows it as a small looping GIF.
 
@@ -167,12 +169,10 @@ def transmission_tree(result: Result, *, ax: Axes | None = None) -> Axes:
         ax: The axes to draw on. By default those of a new figure.
     """
     require(result, Result, "transmission_tree", "gn.simulate")
-    tree = result.transmission_tree()
-    n = tree.vcount()
-    times = np.array(tree.vs["time"] if n else [], float)
-    sources, cases = np.array(tree.get_edgelist(), int).reshape(-1, 2).T
-    parents = np.full(n, -1)
-    parents[cases] = sources
+    found = infections_of(result)
+    n, times, parents = len(found.rows), found.time, found.parent
+    cases = np.flatnonzero(parents >= 0)
+    sources = parents[cases]
     rows = _rows(parents.tolist())
 
     ax = style.axes(ax)
@@ -182,18 +182,12 @@ def transmission_tree(result: Result, *, ax: Axes | None = None) -> Axes:
     ax.add_collection(LineCollection(list(paths), colors="#999999", linewidths=thin, zorder=1))
     size = float(np.clip(1500 / (n + 1), 2.5, 30))
     later: style.Look = {"color": style.COLOURS[1], "s": size, "label": "infected by another"}
-    first: style.Look = {
-        "color": "black",
-        "marker": "s",
-        "s": max(size, 14),
-        "label": "first case",
-    }
+    first = later | {"color": "black", "marker": "s", "s": max(size, 14), "label": "first case"}
     for chosen, look in ((parents >= 0, later), (parents < 0, first)):
         if chosen.any():
             ax.scatter(times[chosen], rows[chosen], linewidths=0, zorder=2, **look)
     for case in range(n if n <= _MOST_NAMED else 0):
-        name, place = style.text(tree.vs[case]["name"]), (times[case], rows[case])
-        ax.annotate(name, place, (4, 3), textcoords="offset points", fontsize="x-small")
+        style.name_point(ax, result.network.names[found.node[case]], times[case], rows[case])
     ax.set(xlabel="Time of infection", ylabel="Chains of transmission", yticks=[])
     ax.margins(0.06)
     style.legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
@@ -267,8 +261,7 @@ def _draw_graph(ax: Axes, graph: Network, places: NDArray[np.float64]) -> Any:
     look: style.Look = {"color": style.COLOURS[0], "edgecolors": "white", "linewidths": 0.4}
     nodes = ax.scatter(places[:, 0], places[:, 1], s=size, zorder=2, **look)
     for node, name in enumerate(graph.names if graph.n_nodes <= _MOST_NAMED else ()):
-        shown, place = style.text(name), tuple(places[node])
-        ax.annotate(shown, place, (6, 6), textcoords="offset points", fontsize="x-small")
+        style.name_point(ax, name, places[node, 0], places[node, 1], (6, 6))
     if isinstance(graph, TemporalNetwork):
         note = "Lines join the pairs that meet at some time"
         ax.text(0.5, 0, note, transform=ax.transAxes, ha="center", va="top", fontsize="small")

@@ -40,6 +40,12 @@ def require(given: Any, kind: type, figure: str, maker: str) -> None:
         )
 
 
+def refuse_outbreaks(outbreaks: str) -> None:
+    """For a subject that is no ensemble."""
+    if outbreaks != "all":
+        raise InputError(f"outbreaks={outbreaks!r} chooses among an ensemble's runs. Leave it out.")
+
+
 def by_name(argument: str, values: Any, names: Iterable[Any]) -> NDArray[np.float64]:
     """The numbers for these nodes, from a dict or Series by name. NaN for those that it lacks."""
     try:

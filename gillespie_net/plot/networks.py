@@ -117,7 +117,7 @@ def robustness(table: pd.DataFrame, *, label: str | None = None, ax: Axes | None
         fraction, size, se = rows.sort_values("fraction")[columns].to_numpy().T
         marker = "o" if len(rows) < 20 else ""
         ax.plot(fraction, size, color=colour, linestyle=dashes, marker=marker, label=name)
-        ax.fill_between(fraction, size - se, size + se, color=colour, alpha=0.2, linewidth=0)
+        style.band(ax, fraction, size - se, size + se, colour)
     ax.set(xlabel="Share of nodes removed", ylabel="Largest component (share)")
     ax.set_ylim(0, 1.02)
     style.legend(ax)

@@ -45,8 +45,7 @@ def influence(
         ax.vlines(x, *ends, color=colour, linewidth=0.7, alpha=0.5)
     ax.scatter(x, y, s=size, color=colour, linewidths=0, alpha=0.8, rasterized=len(x) > 2000)
     for row in np.argsort(-y, kind="stable")[: _MOST_NAMED * (title != "Rank")]:
-        name, place = style.text(table.index[row]), (x[row], y[row])
-        ax.annotate(name, place, (4, 3), textcoords="offset points", fontsize="x-small")
+        style.name_point(ax, table.index[row], x[row], y[row])
     if title != "Rank" and np.nanstd(x) > 0 and np.ptp(y) > 0:
         rho = pd.DataFrame({"x": x, "y": y}).corr("spearman").to_numpy()[0, 1]
         note = f"Spearman's rank correlation: {rho:.2f}"

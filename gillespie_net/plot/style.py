@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
@@ -46,9 +47,29 @@ def marker(number: int) -> str:
     return MARKERS[number % len(MARKERS)]
 
 
+def dashes(number: int) -> Any:
+    """The broken line of the series with this number."""
+    return DASHES[number % len(DASHES)]
+
+
 def look(number: int) -> Look:
     """The colour and marker of the series with this number, as arguments for a line."""
     return {"color": colour(number), "marker": marker(number), "markersize": 4.5}
+
+
+def band(ax: Axes, x: Any, low: Any, high: Any, colour: str, alpha: float = 0.2) -> None:
+    """Shade an interval around a curve."""
+    ax.fill_between(x, low, high, color=colour, alpha=alpha, linewidth=0)
+
+
+def bands(ax: Axes, quantiles: pd.DataFrame, colour: str) -> None:
+    """Shade where 90% and 50% of the runs are, from a table with a column per quantile."""
+    for low, high in ((0.05, 0.95), (0.25, 0.75)):
+        band(ax, quantiles.index, quantiles[low], quantiles[high], colour, 0.17)
+
+
+def name_point(ax: Axes, name: Any, x: float, y: float, away: tuple[int, int] = (4, 3)) -> None:
+    ax.annotate(text(name), (x, y), away, textcoords="offset points", fontsize="x-small")
 
 
 def series_drawn(ax: Axes) -> int:

@@ -51,13 +51,12 @@ def sweep(
     for number, (values, rows) in enumerate(groups):
         words = [_setting(sweep, name, value) for name, value in zip(others, values, strict=True)]
         name = style.text(", ".join([*([] if label is None else [label]), *words])) or None
-        series = style.series_drawn(ax)
-        look = style.look(series)
+        look = style.look(style.series_drawn(ax))
         rows = rows.sort_values(along) if numeric else rows
         mean, low, high = (rows[f"{measure}{end}"] for end in ("", "_low", "_high"))
         if numeric and len(rows) > 1:
             ax.plot(rows[along], mean, label=name, **look)
-            ax.fill_between(rows[along], low, high, color=look["color"], alpha=0.2, linewidth=0)
+            style.band(ax, rows[along], low, high, look["color"])
         else:
             aside = 0.4 * ((number + 0.5) / len(groups) - 0.5)
             places = rows[along] if numeric else [kinds.index(x) + aside for x in rows[along]]

@@ -40,9 +40,7 @@ def _pair() -> list[Axes]:
     import matplotlib.pyplot as plt
 
     _, pair = plt.subplots(1, 2, figsize=(10, 4), width_ratios=(3, 2), layout="constrained")
-    for ax in pair:
-        ax.spines[["top", "right"]].set_visible(False)
-    return list(pair)
+    return [style.styled(ax) for ax in pair]
 
 
 def _number(result: Validation, name: str) -> int:
@@ -58,8 +56,8 @@ def _curves(result: Validation, ax: Axes) -> None:
     ax.plot(band.index, band["mean"], color=style.GREY, label="their mean")
     for name, curve in result.curves.items():
         number = _number(result, str(name))
-        dashes = style.DASHES[number % len(style.DASHES)]
-        ax.plot(band.index, curve, color=style.colour(number), linestyle=dashes, label=name)
+        look: style.Look = {"color": style.colour(number), "linestyle": style.dashes(number)}
+        ax.plot(band.index, curve, label=name, **look)
     ax.set(xlabel="Time", ylabel="Share infectious", ylim=(0, None))
     ax.margins(x=0)
     style.legend(ax)
@@ -69,10 +67,7 @@ def _risks(result: Validation, ax: Axes) -> None:
     risk = result.risk.iloc[:: len(result.risk) // _MOST_POINTS + 1]
     ax.axline((0, 0), slope=1, color=style.GREY, linestyle=":", linewidth=1)
     for name in risk.columns[1:]:
-        look: style.Look = style.look(_number(result, name)) | {
-            "markersize": 3.5,
-            "markeredgewidth": 0,
-        }
+        look = style.look(_number(result, name)) | {"markersize": 3.5, "markeredgewidth": 0}
         ax.plot(risk["simulation"], risk[name], linestyle="", alpha=0.6, label=name, **look)
     top = 1.03 * (risk.to_numpy().max(initial=0) or 1)
     ax.set(xlabel="A node's risk in the simulation", ylabel="Its risk in theory")

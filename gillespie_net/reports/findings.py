@@ -37,13 +37,10 @@ def findings_page(
         command: What makes the result again.
         files: The text of the small files that the command reads, by name.
     """
-    parts: list[Heading | str] = [
-        Heading("The answer"),
-        f'<div class="wide">{as_html(*lines)}</div>',
-    ]
-    parts += [Heading("Figures"), page.figure("", map(_picture, figures), kind="whole")] * bool(
-        figures
-    )
+    answer = f'<div class="wide">{as_html(*lines)}</div>'
+    parts: list[Heading | str] = [Heading("The answer"), answer]
+    if figures:
+        parts += [Heading("Figures"), page.figure("", map(_picture, figures), kind="whole")]
     parts.append(Heading("What was simulated"))
     for words, scenario in scenarios.items():
         fingerprint = getattr(scenario.network, "fingerprint", "")[:12] or None

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from ..plot import COLOURS
+from ..plot.style import styled
 
 # In inches. Fixed margins line the panels up, and save measuring each of them.
 _WIDTH, _PLOT_HEIGHT = 4.6, 2.3
@@ -30,9 +30,7 @@ class Panels:
 
     def __call__(self, title: str, x: str = "", y: str = "", *, percent: str = "") -> Axes:
         """New axes with these labels. `percent` names the axes, "x" or "y", that show shares."""
-        ax = Figure(figsize=(_WIDTH, _PLOT_HEIGHT)).add_subplot()
-        ax.set_prop_cycle(color=COLOURS)
-        ax.spines[["top", "right"]].set_visible(False)
+        ax = styled(Figure(figsize=(_WIDTH, _PLOT_HEIGHT)).add_subplot())
         ax.set_title(title, loc="left", fontsize=10, fontweight="bold", y=1.0)
         ax.set(xlabel=x, ylabel=y, label=percent)
         self._axes.append(ax)
