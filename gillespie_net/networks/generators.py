@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from .._support.checks import InputError, chance, count, flag, number
 from .._support.seeds import Rng, as_seed
 from . import sampling
-from .graph.arcs import Arcs, build_arcs, check_size
+from .graph.arcs import Arcs, Mixing, build_arcs, check_size
 from .graph.columns import by_number, real_column
-from .network import Mixing, Network, Origin
+from .network import Network
+from .origin import Origin
 from .temporal.network import TemporalNetwork
 
 # Keeps a network's random numbers apart from those of a run that is given the same seed.
@@ -89,7 +90,7 @@ def watts_strogatz(n: int, k: int, p: float, *, rng: Rng = None) -> Network:
     return Network(_arcs=arcs, names=range(n), _origin=origin)
 
 
-def configuration(degrees: Any, *, rng: Rng = None) -> Network:
+def configuration(degrees: Iterable[int], *, rng: Rng = None) -> Network:
     """A random network with the given degrees: the erased configuration model.
 
     The ends of edges are paired at random; then self-loops are dropped and repeats merged. So a
@@ -231,7 +232,7 @@ def well_mixed(n: int, *, density_dependent: bool = False, rng: Rng = None) -> N
     return _population(n, Mixing("well_mixed", None, 1.0 if per_pair else 1 / n), origin)
 
 
-def annealed(degrees: Any, *, rng: Rng = None) -> Network:
+def annealed(degrees: Iterable[int], *, rng: Rng = None) -> Network:
     """A population with degrees but no fixed neighbours. It stores no edges.
 
     A case of degree k makes contacts at the rate `beta * k`, each with a node that is chosen anew,

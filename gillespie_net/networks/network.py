@@ -1,41 +1,23 @@
 """The immutable contact network."""
 
 import dataclasses
-import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple, Protocol, Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .._support.checks import InputError, count, flag
+from .._support.checks import InputError, flag
 from .._support.display import as_html, facts
+from .._support.lazy import igraph, sparse
 from .graph import columns, foreign, lookup
-from .graph.arcs import Arcs, build_arcs, check_size
+from .graph.arcs import Arcs, Mixing, build_arcs
 from .graph.columns import frozen
-
-
-class Mixing(NamedTuple):
-    """Contacts without a graph: as if i and j had an edge of weight scale·activity[i]·activity[j].
-
-    No activity means 1 for every node.
-    """
-
-    kind: Literal["well_mixed", "annealed"]
-    activity: NDArray[np.float64] | None
-    scale: float
-
-
-class Origin(NamedTuple):
-    """The call that makes a network again: a generator or a reader, and its arguments.
-
-    Those of a temporal network also hold the `period`, `offset` and `window` that it was given.
-    """
-
-    function: str
-    options: dict[str, Any]
+from .graph.fingerprint import of_graph
+from .graph.foreign import Graph, SparseMatrix
+from .origin import Origin
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,13 +52,13 @@ class Network:
     @classmethod
     def from_edges(
         cls,
-        edges: Any,
+        edges: ArrayLike | Iterable[Iterable[int]],
         *,
         n_nodes: int | None = None,
-        weights: Any = None,
-        layers: Any = None,
+        weights: ArrayLike | None = None,
+        layers: Iterable[Hashable] | None = None,
         directed: bool = False,
-        names: Any = None,
+        names: Iterable[Hashable] | None = None,
         attributes: Mapping[str, Any] | None = None,
     ) -> "Network":
         """Make a network from pairs of node indices.
@@ -94,37 +76,21 @@ class Network:
             attributes: Values per node, by the attribute's name, as for `with_attributes`.
         """
         pairs = columns.edge_array(edges, in_rows=weights is not None or layers is not None)
-        needed = int(pairs.max()) + 1 if len(pairs) else 0
-        given_names, names = names, None if names is None else columns.node_names(names)
-        if n_nodes is None:
-            n_nodes = needed if names is None else len(names)
-        n = count("n_nodes", n_nodes)
-        if names is not None and len(names) != n:
-            raise InputError(f"names has {len(names):,} values for n_nodes={n}. Give one per node.")
-        if needed > n:
-            raise InputError(
-                f"edges has the node index {needed - 1}, but there are {n} nodes. "
-                f"Count the nodes from 0, or give n_nodes={needed}."
-            )
-        check_size(n, len(pairs))
+        known = columns.nodes_for(pairs, n_nodes, names)
         directed = flag("directed", directed)
         if weights is not None:
             weights = columns.real_column("weights", weights, len(pairs), "edge")
         kinds, codes = ((), None) if layers is None else columns.layer_codes(layers, len(pairs))
         codes = codes if kinds else None
-        nodes = cls(
-            _arcs=build_arcs(n, *pairs.T, weights=weights, layers=codes, directed=directed),
-            names=range(n) if names is None else names,
-            directed=directed,
-            layers=kinds,
-        )
+        arcs = build_arcs(len(known), *pairs.T, weights=weights, layers=codes, directed=directed)
+        nodes = cls(_arcs=arcs, names=known, directed=directed, layers=kinds)
         if attributes is None:
             return nodes
-        return nodes.with_attributes(lookup.beside_names(attributes, given_names, nodes._directory))
+        return nodes.with_attributes(lookup.beside_names(attributes, names, nodes._directory))
 
     @classmethod
     def from_igraph(
-        cls, graph: Any, *, weight: str | bool | None = None, layer: str | None = None
+        cls, graph: Graph, *, weight: str | bool | None = None, layer: str | None = None
     ) -> "Network":
         """Convert an igraph graph, with its direction and its vertex attributes.
 
@@ -137,7 +103,7 @@ class Network:
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, weight: str | bool | None = None, layer: str | None = None
+        cls, graph: Graph, *, weight: str | bool | None = None, layer: str | None = None
     ) -> "Network":
         """Convert a networkx graph, with its direction and its node attributes.
 
@@ -150,7 +116,7 @@ class Network:
 
     @classmethod
     def from_scipy(
-        cls, graph: Any, *, weight: bool = False, directed: bool | None = None
+        cls, graph: SparseMatrix | ArrayLike, *, weight: bool = False, directed: bool | None = None
     ) -> "Network":
         """Convert an adjacency matrix. An entry other than 0 is an edge from row to column.
 
@@ -193,35 +159,27 @@ class Network:
     @property
     def edges(self) -> NDArray[np.int32]:
         """A sorted (m, 2) array of node indices, made anew on each call."""
-        once = self._once()
+        once = self._arcs.once(self.directed)
         return frozen(np.column_stack([self._arcs.sources()[once], self._arcs.targets[once]]))
 
     @property
     def weights(self) -> NDArray[np.float64] | None:
         """The weight of each edge, or None."""
-        return None if self._arcs.weights is None else frozen(self._arcs.weights[self._once()])
+        arcs = self._arcs
+        return None if arcs.weights is None else frozen(arcs.weights[arcs.once(self.directed)])
 
     @property
     def edge_layers(self) -> NDArray[Any] | None:
         """The name of each edge's layer, or None."""
-        if self._arcs.layers is None:
-            return None
-        return frozen(np.array(self.layers, dtype=object)[self._arcs.layers[self._once()]])
+        codes = layer_codes_of(self)
+        return None if codes is None else frozen(np.array(self.layers, dtype=object)[codes])
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the names, edges, weights and layers that is the same on every machine."""
-        kind, activity, scale = self._mixing or ("graph", None, 1.0)
-        digest = hashlib.sha256(f"{kind} {scale!r} {self.directed} {self.layers!r}".encode())
-        if self.names != range(self.n_nodes):
-            digest.update(ascii([_portable(name) for name in self.names]).encode())
-        for array in (*self._arcs, activity):
-            digest.update(b"-" if array is None else b"%d" % len(array))
-            if array is not None:
-                digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
-        return digest.hexdigest()
+        return of_graph(self.names, self._arcs, self._mixing, self.directed, self.layers)
 
-    def index(self, name: Any) -> int:
+    def index(self, name: Hashable) -> int:
         """The index of the node with this id or, failing that, with this label alone."""
         return self._directory.index(name)
 
@@ -233,7 +191,7 @@ class Network:
         # The order of a set of strings changes from one process to the next.
         return np.sort(found) if isinstance(names, set | frozenset) else found
 
-    def neighbours(self, name: Any) -> list[Any]:
+    def neighbours(self, name: Hashable) -> list[Any]:
         """The names of the nodes that this node can infect."""
         need_edges(self, "neighbours")
         node = self.index(name)
@@ -247,7 +205,7 @@ class Network:
         `net.select({"class": ["1A", "1B"]})`, `net.select(age=lambda age: age >= 65)`.
         """
         chosen = np.ones(self.n_nodes, dtype=bool)
-        for key, wanted in _together(conditions, more).items():
+        for key, wanted in lookup.together(conditions, more).items():
             chosen &= lookup.matches(key, lookup.attribute(self._attributes, key), wanted)
         return [self.names[node] for node in np.flatnonzero(chosen).tolist()]
 
@@ -257,13 +215,14 @@ class Network:
         Each is a list in the order of `names`, or a dict or pandas Series by node name, in which
         case the nodes that are left out get None.
         """
-        listed = {key: self._in_order(column) for key, column in _together(values, more).items()}
+        given = lookup.together(values, more)
+        listed = {key: self._directory.in_order(column) for key, column in given.items()}
         added = columns.node_attributes(listed, self.n_nodes)
         return self._replace(attributes=self._attributes | added, origin=None)
 
     def with_layers(
         self,
-        layers: Any = None,
+        layers: Iterable[Hashable] | None = None,
         *,
         by: str | None = None,
         within: str = "within",
@@ -280,22 +239,20 @@ class Network:
         need_edges(self, "with_layers")
         if (layers is None) == (by is None):
             raise InputError("Give either layers, one per edge, or by=, a node attribute.")
-        tails, heads = self.edges.T
         if by is None:
             kinds, codes = columns.layer_codes(layers, self.n_edges)
         else:
             kinds, sides = columns.layer_codes([within, between], 2)
-            _, group = lookup.groups(by, lookup.attribute(self._attributes, by))
-            same = (group[tails] == group[heads]) & (group[tails] >= 0)
+            same = lookup.share_value(self.edges, by, lookup.attribute(self._attributes, by))
             codes = np.where(same, sides[0], sides[1])
         return self._in_layers(kinds, codes if kinds else None)
 
-    def to_igraph(self) -> Any:
+    def to_igraph(self) -> "igraph.Graph":
         """An igraph graph with the node attributes, and `name`, `weight` and `layer` if any."""
         need_static(self, "to_igraph")
         return foreign.make_igraph(self)
 
-    def to_scipy(self) -> Any:
+    def to_scipy(self) -> "sparse.csr_array":
         """The adjacency matrix as a `csr_array`: weights or ones, summed over the layers."""
         need_static(self, "to_scipy")
         return foreign.make_matrix(self._arcs)
@@ -321,11 +278,8 @@ class Network:
         return as_html(", ".join([type(self).__name__, *kinds]), *lines)
 
     def _sizes(self) -> list[tuple[str, Any]]:
-        mean_degree = float(self.degrees.sum() / max(self.n_nodes, 1))
-        return [
-            ("edges", None if self._mixing else f"{self.n_edges:,}"),
-            ("mean degree", mean_degree),
-        ]
+        edges = None if self._mixing else f"{self.n_edges:,}"
+        return [("edges", edges), ("mean degree", float(self.degrees.sum() / max(self.n_nodes, 1)))]
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
@@ -337,11 +291,14 @@ class Network:
     def __deepcopy__(self, memo: Any) -> "Network":
         return self
 
-    def _in_layers(self, kinds: tuple[Any, ...], codes: NDArray[np.uint8] | None) -> Self:
-        tails, heads = self.edges.T
-        arcs = build_arcs(
-            self.n_nodes, tails, heads, weights=self.weights, layers=codes, directed=self.directed
+    def _arcs_for(self, edges: NDArray[Any], weights: Any, codes: Any) -> Arcs:
+        """The arcs of other edges, weights or layers among these nodes."""
+        return build_arcs(
+            self.n_nodes, *edges.T, weights=weights, layers=codes, directed=self.directed
         )
+
+    def _in_layers(self, kinds: tuple[Any, ...], codes: NDArray[np.uint8] | None) -> Self:
+        arcs = self._arcs_for(self.edges, self.weights, codes)
         return self._replace(arcs=arcs, layers=kinds, origin=None)
 
     def _renumbered(self, places: NDArray[np.int64]) -> Self:
@@ -350,11 +307,7 @@ class Network:
             activity = self._mixing.activity
             moved = None if activity is None else activity[np.argsort(places)]
             return self._replace(mixing=self._mixing._replace(activity=moved))
-        tails, heads = places[self.edges].T
-        codes = layer_codes_of(self)
-        arcs = build_arcs(
-            self.n_nodes, tails, heads, weights=self.weights, layers=codes, directed=self.directed
-        )
+        arcs = self._arcs_for(places[self.edges], self.weights, layer_codes_of(self))
         return self._replace(arcs=arcs)
 
     def _replace(self, **changes: Any) -> Self:
@@ -366,51 +319,6 @@ class Network:
     @cached_property
     def _directory(self) -> lookup.Directory:
         return lookup.Directory(self.names, self._attributes.get("label"))
-
-    def _once(self) -> slice | NDArray[np.bool_]:
-        """Selects one arc for each edge."""
-        return slice(None) if self.directed else self._arcs.sources() < self._arcs.targets
-
-    def _in_order(self, values: Any) -> Any:
-        """Values given by node name, as a list in the order of the nodes."""
-        if not hasattr(values, "items"):
-            return values
-        listed = [None] * self.n_nodes
-        for name, value in values.items():
-            listed[self.index(name)] = value
-        return listed
-
-
-def _together(mapping: Any, keywords: dict[str, Any]) -> dict[str, Any]:
-    """Values by attribute, given as a dict, as keywords or both."""
-    if mapping is not None and not hasattr(mapping, "items"):
-        raise InputError(
-            f"A {type(mapping).__name__} does not say which attribute is meant. "
-            'Give keywords or a dict, as in age=... or {"age": ...}.'
-        )
-    return {**({} if mapping is None else mapping), **keywords}
-
-
-def _portable(name: Any) -> Any:
-    """A name without what differs between processes: addresses and the order of sets."""
-    if isinstance(name, tuple):
-        return tuple(map(_portable, name))
-    if isinstance(name, frozenset):
-        return sorted(ascii(_portable(member)) for member in name)
-    name = columns.plain(name)
-    return name if isinstance(name, str | bytes | int | float) else type(name).__name__
-
-
-class Graph(Protocol):
-    """An igraph or networkx graph."""
-
-    def is_directed(self) -> bool: ...
-
-
-class SparseMatrix(Protocol):
-    """A scipy sparse matrix or array."""
-
-    def tocoo(self) -> Any: ...
 
 
 NetworkLike: TypeAlias = Network | Graph | SparseMatrix
@@ -455,7 +363,8 @@ def origin_of(network: Network) -> Origin | None:
 
 def layer_codes_of(network: Network) -> NDArray[np.uint8] | None:
     """For each row of `edges`, the index of its layer."""
-    return None if network._arcs.layers is None else network._arcs.layers[network._once()]
+    arcs = network._arcs
+    return None if arcs.layers is None else arcs.layers[arcs.once(network.directed)]
 
 
 def on_nodes_of(network: Network, other: Network) -> Network:

@@ -23,8 +23,9 @@ from ..clocks import Discrete, times_of
 from ..experiments import Ensemble, Influence
 from ..networks import Network, NetworkLike, TemporalNetwork, as_network
 from ..results import Result
+from ..results.labels import count_columns
 from ..results.meetings import have_met
-from ..results.result import count_columns, infections_of, last_time, log_of, offset_of
+from ..results.result import infections_of, last_time, log_of, offset_of
 from . import style
 from .labels import by_name, compartment_colours, require
 

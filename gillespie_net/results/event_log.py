@@ -1,5 +1,7 @@
 """The events of a run as plain arrays, and the states that follow from them."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._support.checks import InputError
 from ..clocks import SAME_TIME
+from ..models.model import FREE
+from ..scenario.resolved import Resolved
 
 
 class EventLog(NamedTuple):
@@ -37,12 +41,18 @@ class EventLog(NamedTuple):
         counts[order] = flow.reshape(-1, n_states)[:-1].cumsum(axis=0)
         return counts
 
-    def apply(self, rows: slice, state: NDArray, quarantined: NDArray, free: int) -> None:
-        """Bring each node's `state` and `quarantined` flag up to date with the events in `rows`."""
-        nodes, last = self.node[rows][::-1], self.new[rows][::-1]
-        for chosen, target, offset in ((last < free, state, 0), (last >= free, quarantined, free)):
-            distinct, latest = np.unique(nodes[chosen], return_index=True)
-            target[distinct] = last[chosen][latest] - offset
+    def states_at(
+        self, times: NDArray[np.float64], resolved: Resolved, n_nodes: int
+    ) -> Iterator[tuple[NDArray[np.uint8], NDArray[np.bool_]]]:
+        """Each node's state and quarantine flag at each of the rising `times`, changed in place."""
+        state = np.full(n_nodes, resolved.states.index(resolved.model.susceptible), np.uint8)
+        quarantined, free = np.zeros(n_nodes, bool), resolved.states.index(FREE)
+        for start, end in pairwise([0, *self.happened_by(times)]):
+            nodes, last = self.node[start:end][::-1], self.new[start:end][::-1]
+            for rows, target, least in ((last < free, state, 0), (last >= free, quarantined, free)):
+                distinct, latest = np.unique(nodes[rows], return_index=True)
+                target[distinct] = last[rows][latest] - least
+            yield state, quarantined
 
 
 def as_times(times: ArrayLike) -> NDArray[np.float64]:

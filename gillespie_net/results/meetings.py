@@ -1,7 +1,7 @@
 """What a run's events leave to its network: who was next to whom, and the layer of a contact."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,14 @@ from .._support.checks import InputError
 from ..clocks import SAME_TIME, step_of, times_of
 from ..models import Schedule
 from ..models.laws import Floats
+from ..models.structure import susceptible_compartments
 from ..networks import Network, TemporalNetwork
 from ..networks.network import layer_codes_of
 from ..networks.temporal.network import spells_of
 from ..networks.temporal.spells import Spells
 from ..scenario import mappings
 from ..scenario.resolved import Resolved
+from .event_log import EventLog
 from .infections import Indices, Infections
 
 
@@ -44,6 +46,28 @@ def have_met(
     met = np.zeros(network.n_edges, bool)
     met[finite.edges()[counts]] = met[endless.edges()[endless.start <= time]] = True
     return met
+
+
+def loads(
+    log: EventLog,
+    resolved: Resolved,
+    network: Network,
+    offset: float | None,
+    times: Floats,
+    lookback: float,
+) -> Iterator[tuple[int, int, int]]:
+    """At each time, how many are infectious, susceptible beside those, and in quarantine."""
+    infectious = np.isin(resolved.states, list(resolved.model.infectious))
+    susceptible = np.isin(resolved.states, list(susceptible_compartments(resolved.model)))
+    edges = network.edges if network.weights is None else network.edges[network.weights > 0]
+    states = log.states_at(times, resolved, network.n_nodes)
+    for time, (state, quarantined) in zip(times, states, strict=True):
+        pairs, is_case, is_near = edges, infectious[state], np.zeros(len(state), bool)
+        if isinstance(network, TemporalNetwork):
+            pairs = edges[have_met(network, offset, time, lookback)]
+        for tails, heads in (pairs.T, pairs.T[::-1])[: 1 if network.directed else 2]:
+            is_near[heads[is_case[tails]]] = True
+        yield is_case.sum(), (susceptible[state] & is_near).sum(), quarantined.sum()
 
 
 def layers_of(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,15 +18,15 @@ from .._support.checks import InputError
 from .._support.display import as_html, facts
 from .._support.lazy import igraph, pd
 from ..clocks import Discrete, last_tick, times_of
-from ..models.model import FREE, IMMUNISED, QUARANTINED
-from ..models.structure import susceptible_compartments
+from ..models.model import QUARANTINED
 from ..networks import Network, TemporalNetwork
 from ..networks.network import need_edges
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved
 from .event_log import EventLog, as_times
 from .infections import Infections, as_interval, entry_columns, interval_ends, interval_of
-from .meetings import have_met, layers_of
+from .labels import count_columns, name_index, node_states
+from .meetings import layers_of, loads
 
 MEASURES = ("final_size", "peak", "peak_time", "duration", "quarantine_time", "absence")
 
@@ -87,7 +87,7 @@ class Result:
         in quarantine is a row from "free" to "quarantined", whose `source` is the case that acted,
         and a row back. A renewal has no row.
         """
-        log, states = self._log, pd.CategoricalDtype(Resolved(self.scenario).states)
+        log, states = self._log, pd.CategoricalDtype(self._resolved.states)
         return pd.DataFrame(
             {
                 "time": log.time,
@@ -109,7 +109,7 @@ class Result:
                 instant at which something happened, or each step of a discrete clock if there are
                 at most 100,000.
         """
-        log, states = self._log, Resolved(self.scenario).states
+        log, states = self._log, self._resolved.states
         if times is None:
             at = self._instants()
             ends = np.searchsorted(log.time, at, side="right")
@@ -149,7 +149,7 @@ class Result:
         | `infected_in_quarantine`, `quarantined` | Whether it was in quarantine when it was infected, and at any time until it ended |
         | `censored` | Whether `t_max` cut it off, so that it might have had more offspring |
         """  # noqa: E501
-        found, resolved = self._infections, Resolved(self.scenario, self.seed)
+        found, resolved = self._infections, self._resolved
         time, layers = np.append(self._log.time, np.nan), self.network.layers
         layer = layers_of(found, resolved, self.network, offset_of(self))
         inside, ever_inside = found.quarantine()
@@ -196,7 +196,8 @@ class Result:
 
     def state(self, time: float) -> pd.DataFrame:
         """Each node's `compartment` at `time`, and whether it is `quarantined`."""
-        return node_states(self.scenario, self._names, *next(self._states_at(as_times(time))))
+        states = self._log.states_at(as_times(time), self._resolved, self.network.n_nodes)
+        return node_states(self.scenario, self._names, *next(states))
 
     @cached_property
     def outcomes(self) -> pd.DataFrame:
@@ -247,27 +248,16 @@ class Result:
         in the `lookback`, which by default is that of the scenario's ring, or all time so far.
         """
         prices = [checks.number("a", a), checks.number("b", b), checks.number("c", c)]
-        model, network = self.scenario.model, self.network
+        network = self.network
         need_edges(network, "load")
         if lookback is None:
-            rings = (policy for policy in Resolved(self.scenario).quarantines if policy.ring)
+            rings = (policy for policy in self._resolved.quarantines if policy.ring)
             lookback = max((policy.lookback for policy in rings), default=math.inf)
         elif not isinstance(network, TemporalNetwork):
             raise InputError(f"lookback={lookback!r} is for a temporal network. Leave it out.")
         lookback = checks.number("lookback", lookback, infinite=True)
         at = np.arange(np.ceil(last_time(self)) + 1) if times is None else np.sort(as_times(times))
-        infectious = self._among(model.infectious)
-        susceptible = self._among(susceptible_compartments(model))
-        rows, edges = [], network.edges
-        if network.weights is not None:
-            edges = edges[network.weights > 0]
-        for time, (state, quarantined) in zip(at, self._states_at(at), strict=True):
-            pairs, is_case, is_near = edges, infectious[state], np.zeros(len(state), bool)
-            if isinstance(network, TemporalNetwork):
-                pairs = edges[have_met(network, offset_of(self), time, lookback)]
-            for tails, heads in (pairs.T, pairs.T[::-1])[: 1 if network.directed else 2]:
-                is_near[heads[is_case[tails]]] = True
-            rows.append((is_case.sum(), (susceptible[state] & is_near).sum(), quarantined.sum()))
+        rows = list(loads(self._log, self._resolved, network, offset_of(self), at, lookback))
         columns = ["infectious", "shut_in", QUARANTINED]
         table = pd.DataFrame(rows, index=pd.Index(at, name="time"), columns=columns)
         return table.assign(load=table.to_numpy() @ prices)
@@ -302,12 +292,16 @@ class Result:
         networks.write_graphml(static, path, attributes=attributes)
 
     @cached_property
+    def _resolved(self) -> Resolved:
+        return Resolved(self.scenario, self.seed)
+
+    @cached_property
     def _log(self) -> EventLog:
         return self._events() if callable(self._events) else self._events
 
     @cached_property
     def _infections(self) -> Infections:
-        return Infections(Resolved(self.scenario), self._log)
+        return Infections(self._resolved, self._log)
 
     @property
     def _censored(self) -> NDArray[np.bool_]:
@@ -322,10 +316,6 @@ class Result:
             return pd.arrays.IntegerArray(self._names.take(nodes).to_numpy(), nodes < 0)
         return np.where(nodes < 0, np.array(None), self._names.take(nodes).to_numpy(object))
 
-    def _among(self, compartments: Collection[str]) -> NDArray[np.bool_]:
-        """For each state's code, whether it is one of `compartments`."""
-        return np.isin(Resolved(self.scenario).states, list(compartments))
-
     def _instants(self) -> NDArray[np.float64]:
         instants = np.unique(np.concatenate([[0.0, self.duration], self._log.time]))
         clock = self.scenario.clock
@@ -333,39 +323,6 @@ class Result:
             grid = times_of(clock, np.arange(last_tick(clock, instants[-1]) + 1))
             return np.union1d(grid, instants)
         return instants
-
-    def _states_at(self, times: NDArray[np.float64]) -> Any:
-        """Yield each node's state and quarantine flag at each of the rising `times`."""
-        states, n = Resolved(self.scenario).states, self.network.n_nodes
-        state = np.full(n, states.index(self.scenario.model.susceptible), np.uint8)
-        quarantined, done = np.zeros(n, bool), 0
-        for end in self._log.happened_by(times):
-            self._log.apply(slice(done, end), state, quarantined, states.index(FREE))
-            done = end
-            yield state, quarantined
-
-
-def count_columns(scenario: Scenario, codes_seen: ArrayLike = ()) -> list[str]:
-    """The columns of a table of counts: the compartments, and what the interventions add."""
-    columns = list(scenario.model.compartments)
-    resolved = Resolved(scenario)
-    for given, name in ((resolved.immunisations, IMMUNISED), (resolved.quarantines, QUARANTINED)):
-        if given or np.any(np.equal(codes_seen, resolved.states.index(name))):
-            columns.append(name)
-    return columns
-
-
-def name_index(network: Network) -> pd.Index:
-    """The names of the nodes, as the index of a table."""
-    return pd.Index(network.names, name="node", tupleize_cols=False)
-
-
-def node_states(
-    scenario: Scenario, names: pd.Index, state: NDArray, quarantined: NDArray
-) -> pd.DataFrame:
-    """The table of each node's compartment and quarantine flag."""
-    compartment = pd.Categorical.from_codes(state, categories=Resolved(scenario).states[:-2])
-    return pd.DataFrame({"compartment": compartment, QUARANTINED: quarantined}, index=names)
 
 
 def log_of(result: Result) -> EventLog:
@@ -378,7 +335,7 @@ def infections_of(result: Result) -> Infections:
 
 def offset_of(result: Result) -> float | None:
     """How far into its list of contacts a run started. None if that was drawn and not recorded."""
-    offset = getattr(result.network, "offset", 0.0)
+    offset = result.network.offset if isinstance(result.network, TemporalNetwork) else 0.0
     return result.offset if offset == "random" else float(offset)
 
 

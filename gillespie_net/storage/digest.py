@@ -15,6 +15,7 @@ from ..models import Law, Model, Progression, Schedule
 from ..models.distributions.interfaces import is_distribution, is_newer
 from ..models.laws import ScipyLaw, time_at
 from ..networks import Network
+from ..networks.graph.fingerprint import little_endian
 from ..scenario import Scenario
 from .plain.descriptions import schedule_data
 from .plain.laws import Lost, law_data
@@ -41,7 +42,7 @@ def _essence(value: Any, parents: tuple[int, ...]) -> Any:
     if value is None or isinstance(value, str | bytes | numbers.Number):
         return value
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
-        content = np.ascontiguousarray(value, value.dtype.newbyteorder("<"))
+        content = little_endian(value)
         return [content.dtype.str, value.shape, hashlib.sha256(content.data).hexdigest()]
     if id(value) in parents:
         return "..."

@@ -18,7 +18,7 @@ from ...execution.executors import ExecutorLike
 from ...execution.runs import RunSet, as_arrays
 from ...execution.scheduling import Runner
 from ...results import MEASURES
-from ...results.result import count_columns
+from ...results.labels import count_columns
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved, as_scenario
 from .. import statistics

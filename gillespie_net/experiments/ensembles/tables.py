@@ -14,7 +14,7 @@ from ..._support.lazy import pd
 from ..._support.limits import check_limit
 from ...networks import Network
 from ...results.infections import Indices, interval_of
-from ...results.result import name_index
+from ...results.labels import name_index
 from ...scenario import Scenario
 from .. import statistics
 from ..statistics import Floats, with_interval

@@ -25,7 +25,7 @@ from ...execution.scheduling import Job, Runner
 from ...models import Schedule
 from ...networks import Network, Recipe
 from ...results import MEASURES, Result
-from ...results.result import count_columns
+from ...results.labels import count_columns
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved, as_scenario
 from ...storage.records import check_record_path, read_record

@@ -1,6 +1,6 @@
-"""The stored form of a network's edges, and how a list of edges is brought into it."""
+"""The stored forms of a network's contacts, and how a list of edges is brought into arcs."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,21 @@ class Arcs(NamedTuple):
         """The node that each arc leaves."""
         nodes = np.arange(len(self.offsets) - 1, dtype=np.int32)
         return np.repeat(nodes, np.diff(self.offsets))
+
+    def once(self, directed: bool) -> slice | NDArray[np.bool_]:
+        """Selects one arc for each edge."""
+        return slice(None) if directed else self.sources() < self.targets
+
+
+class Mixing(NamedTuple):
+    """Contacts without a graph: as if i and j had an edge of weight scale·activity[i]·activity[j].
+
+    No activity means 1 for every node.
+    """
+
+    kind: Literal["well_mixed", "annealed"]
+    activity: NDArray[np.float64] | None
+    scale: float
 
 
 def check_size(n_nodes: int, n_edges: float) -> None:

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.checks import InputError, brief
-from .arcs import MOST_LAYERS
+from ..._support.checks import InputError, brief, count
+from .arcs import MOST_LAYERS, check_size
 
 A = TypeVar("A", bound=np.ndarray)
 
@@ -154,6 +154,24 @@ def node_names(names: Any) -> Sequence[Any]:
             'text that may repeat belongs in the attribute "label".'
         )
     return listed
+
+
+def nodes_for(pairs: NDArray[Any], n_nodes: int | None, names: Any) -> Sequence[Any]:
+    """The names of the nodes, from their number, their names or else the pairs that they form."""
+    needed = int(pairs.max()) + 1 if len(pairs) else 0
+    names = None if names is None else node_names(names)
+    if n_nodes is None:
+        n_nodes = needed if names is None else len(names)
+    n = count("n_nodes", n_nodes)
+    if names is not None and len(names) != n:
+        raise InputError(f"names has {len(names):,} values for n_nodes={n}. Give one per node.")
+    if needed > n:
+        raise InputError(
+            f"edges has the node index {needed - 1}, but there are {n} nodes. "
+            f"Count the nodes from 0, or give n_nodes={needed}."
+        )
+    check_size(n, len(pairs))
+    return range(n) if names is None else names
 
 
 def node_attributes(attributes: Any, n_nodes: int) -> dict[str, NDArray[Any]]:

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Hashable
 from itertools import chain
-from typing import Any
+from typing import Any, Protocol, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,20 +18,32 @@ from .arcs import Arcs, check_size
 from .columns import is_missing
 
 
+class Graph(Protocol):
+    """An igraph or networkx graph."""
+
+    def is_directed(self) -> bool: ...
+
+
+class SparseMatrix(Protocol):
+    """A scipy sparse matrix or array."""
+
+    def tocoo(self) -> Any: ...
+
+
 def _is_instance(value: Any, module: str, kind: str) -> bool:
     """`isinstance`, without importing a library that the user has not imported."""
     return isinstance(value, getattr(sys.modules.get(module), kind, ()))
 
 
-def is_igraph(graph: Any) -> bool:
+def is_igraph(graph: Any) -> TypeGuard[Graph]:
     return _is_instance(graph, "igraph", "Graph")
 
 
-def is_networkx(graph: Any) -> bool:
+def is_networkx(graph: Any) -> TypeGuard[Graph]:
     return _is_instance(graph, "networkx", "Graph")
 
 
-def is_sparse(graph: Any) -> bool:
+def is_sparse(graph: Any) -> TypeGuard[SparseMatrix]:
     return any(_is_instance(graph, "scipy.sparse", kind) for kind in ("sparray", "spmatrix"))
 
 
@@ -43,7 +55,7 @@ def _wrong_kind(graph: Any, wanted: str) -> InputError:
 
 
 def read_igraph(graph: Any, weight: str | bool | None, layer: str | None) -> dict[str, Any]:
-    if not is_igraph(graph):
+    if not _is_instance(graph, "igraph", "Graph"):
         raise _wrong_kind(graph, "an igraph graph")
     check_size(graph.vcount(), graph.ecount())
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int32, 2 * graph.ecount())
@@ -76,7 +88,7 @@ def read_igraph(graph: Any, weight: str | bool | None, layer: str | None) -> dic
 
 
 def read_networkx(graph: Any, weight: str | bool | None, layer: str | None) -> dict[str, Any]:
-    if not is_networkx(graph):
+    if not _is_instance(graph, "networkx", "Graph"):
         raise _wrong_kind(graph, "a networkx graph")
     index = {node: place for place, node in enumerate(graph)}
     ends = np.fromiter(map(index.__getitem__, chain.from_iterable(graph.edges())), np.int32)

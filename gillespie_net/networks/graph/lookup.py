@@ -39,6 +39,15 @@ class Directory:
             found = self._by_label(name)
         return self._by_id(_respelled(name)) if found is None else found
 
+    def in_order(self, values: Any) -> Any:
+        """Values given by node name, as a list in the order of the nodes."""
+        if not hasattr(values, "items"):
+            return values
+        listed = [None] * len(self._names)
+        for name, value in values.items():
+            listed[self.index(name)] = value
+        return listed
+
     def _by_id(self, name: Any) -> int | None:
         if not isinstance(self._names, range):
             return self._ids.get(name)
@@ -134,6 +143,12 @@ def groups(key: str, values: NDArray[Any]) -> tuple[dict[Any, int], NDArray[np.i
     return code, np.array(codes, dtype=np.int64)
 
 
+def share_value(pairs: NDArray[Any], key: str, values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which pairs of nodes have one value of an attribute. A missing value is shared with none."""
+    first, second = groups(key, values)[1][pairs.T]
+    return (first == second) & (first >= 0)
+
+
 def matches(key: str, values: NDArray[Any], wanted: Any) -> NDArray[np.bool_]:
     """Which nodes have the wanted value, one of the wanted values, or pass the test `wanted`."""
     if callable(wanted):
@@ -147,3 +162,13 @@ def matches(key: str, values: NDArray[Any], wanted: Any) -> NDArray[np.bool_]:
     if None in found and not isinstance(wanted, range):
         raise unknown(f"node whose {key} is", options[found.index(None)], code)
     return np.isin(codes, [number for number in found if number is not None])
+
+
+def together(mapping: Any, keywords: dict[str, Any]) -> dict[str, Any]:
+    """Values by attribute, given as a dict, as keywords or both."""
+    if mapping is not None and not hasattr(mapping, "items"):
+        raise InputError(
+            f"A {type(mapping).__name__} does not say which attribute is meant. "
+            'Give keywords or a dict, as in age=... or {"age": ...}.'
+        )
+    return {**({} if mapping is None else mapping), **keywords}

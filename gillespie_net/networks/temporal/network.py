@@ -18,7 +18,9 @@ from ..._support.lazy import pd
 from ..._support.seeds import Rng, as_generator
 from ..graph import columns
 from ..graph.arcs import build_arcs, check_size
-from ..network import Network, NetworkLike, Origin, as_network, layer_codes_of
+from ..graph.fingerprint import little_endian, of_graph
+from ..network import Network, NetworkLike, as_network, layer_codes_of
+from ..origin import Origin
 from .spells import Floats, Spells, build_spells, in_windows
 
 
@@ -224,17 +226,8 @@ class TemporalNetwork(Network):
                 weights += (
                     np.bincount(spells.edges(), spells.exposures(length), self.n_edges) / length
                 )
-        tails, heads = self.edges.T
-        arcs = build_arcs(
-            self.n_nodes,
-            tails,
-            heads,
-            weights=weights,
-            layers=layer_codes_of(self),
-            directed=self.directed,
-        )
         return Network(
-            _arcs=arcs,
+            _arcs=self._arcs_for(self.edges, weights, layer_codes_of(self)),
             names=self.names,
             directed=self.directed,
             layers=self.layers,
@@ -259,10 +252,10 @@ class TemporalNetwork(Network):
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the names, spells, period and offset that is the same on every machine."""
-        pairs = Network.fingerprint.func(self)  # type: ignore[attr-defined]
+        pairs = of_graph(self.names, self._arcs, None, self.directed, self.layers)
         digest = hashlib.sha256(f"{pairs} {self.period!r} {self.offset!r}".encode())
         for array in rows_of(self):
-            digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
+            digest.update(little_endian(array).data)
         return digest.hexdigest()
 
     def __repr__(self) -> str:

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._support.checks import InputError, brief, count, inside, number
 from ...networks import Network, TemporalNetwork
-from ...networks.graph.arcs import build_arcs, check_size
+from ...networks.graph.arcs import Mixing, build_arcs, check_size
 from ...networks.graph.columns import edge_array, real_column
-from ...networks.network import Mixing, layer_codes_of, mixing_of
+from ...networks.network import layer_codes_of, mixing_of
 from ...networks.temporal.network import spells_of
 from ...networks.temporal.spells import Spells
 from ...tables.values import objects
