@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -127,7 +127,7 @@ class Contrast(Findings):
     _kind = "contrast"
 
     def __init__(
-        self, sources: list[Source], seed: int, sets: list[RunSet], about: dict[str, Any]
+        self, sources: Sequence[Source], seed: int, sets: list[RunSet], about: dict[str, Any]
     ) -> None:
         super().__init__(sources[0], seed, bool(sets[0].done.all()))
         self._others, self._sets, self._about = sources[1:], sets, about

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import InputError
-from ..models import Model, Schedule
+from ..models import Law, Model, Schedule
 from ..models.model import all_progressions
 from ..models.node_factors import node_factors
 from ..networks import Network, TemporalNetwork
@@ -27,7 +27,9 @@ def time_infected(resolved: Resolved) -> float:
     for step in all_progressions(resolved.model):
         if step.old in resolved.model.infected:
             pace = step.chance or mean_rate(step.rate or 0.0, resolved.t_max)
-            mean = 1 / pace if pace else step.after.mean if step.after else math.inf
+            mean = (
+                1 / pace if pace else step.after.mean if isinstance(step.after, Law) else math.inf
+            )
             if step.factor is not None:
                 factors: Any = node_factors("factor", step.factor, resolved.network)
                 mean *= float(np.mean(1 / factors[factors > 0])) if factors.any() else math.inf

@@ -239,7 +239,7 @@ def longest_wait(law: Law) -> float:
     return law._longest
 
 
-def never_ends(law: Law) -> bool:
+def never_ends(law: LawLike | None) -> bool:
     """Whether the wait is infinite for certain."""
     return law in (Exponential(0), Fixed(math.inf))
 

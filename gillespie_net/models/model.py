@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NoReturn, Self
+from typing import Any, NoReturn, Self, cast
 
 from .._support import checks
 from .._support.checks import InputError
@@ -131,7 +131,7 @@ class Model:
         if not exits:
             return math.inf
         pace: Any = exits[0].rate or exits[0].chance
-        return 1 / pace if pace else exits[0].after.mean
+        return 1 / pace if pace else cast(Law, exits[0].after).mean
 
     def __repr__(self) -> str:
         shown = {k: ScipyLaw(v) if is_distribution(v) else v for k, v in self.parameters.items()}

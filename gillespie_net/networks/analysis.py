@@ -13,7 +13,7 @@ from .._support.seeds import Rng, as_generator, as_seed, run_seeds
 from .generators import watts_strogatz
 from .graph.paths import mean_path
 from .graph.structure import as_igraph, betweenness, flattened
-from .network import Network, NetworkLike, as_network, need_static
+from .network import Network, NetworkLike, arcs_of, as_network, need_static
 
 _PATH_SAMPLES = 200
 _REMOVALS = ("random", "degree", "betweenness")
@@ -116,7 +116,8 @@ def _largest_left(flat: Network, scores: NDArray[Any] | None, seed: int) -> NDAr
     if scores is not None:
         order = order[np.argsort(-scores[order], kind="stable")]
     largest = np.zeros(flat.n_nodes + 1, dtype=np.int32)
-    kernels.grow_components(flat._arcs.offsets, flat._arcs.targets, order, largest)
+    offsets, targets = arcs_of(flat)[:2]
+    kernels.grow_components(offsets, targets, order, largest)
     return largest
 
 

@@ -10,7 +10,7 @@ from .._support.seeds import Rng, as_generator
 from .degrees import PowerLaw, power_law
 from .graph.paths import components, mean_path
 from .graph.structure import as_igraph, flattened
-from .network import Network, NetworkLike, as_network
+from .network import Network, NetworkLike, arcs_of, as_network, mixing_of
 from .temporal.network import TemporalNetwork
 
 
@@ -76,7 +76,7 @@ def describe(network: NetworkLike, *, path_samples: int | None = None, rng: Rng 
     network, random = as_network(network), as_generator(rng)
     if path_samples is not None:
         path_samples = count("path_samples", path_samples, least=2)
-    has_graph = network._mixing is None and network.n_nodes > 0
+    has_graph = mixing_of(network) is None and network.n_nodes > 0
     flat = flattened(network, directed=True)
     path = mean_path(flat, path_samples, random)
     fit = power_law(network)
@@ -94,7 +94,7 @@ def describe(network: NetworkLike, *, path_samples: int | None = None, rng: Rng 
 
 
 def _size(network: Network) -> dict[str, Any]:
-    codes = network._arcs.layers
+    codes = arcs_of(network).layers
     arcs = [] if codes is None else np.bincount(codes, minlength=len(network.layers)).tolist()
     return {
         "nodes": network.n_nodes,

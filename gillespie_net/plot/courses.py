@@ -133,8 +133,8 @@ def _draw_theory(ax: Axes, title: str, table: pd.DataFrame, shown: list[str], sc
     drawn = [line for line in ax.lines if line.get_color() == "black"]
     dashes = style.dashes(sum(not str(line.get_label()).startswith("_") for line in drawn))
     for number, name in enumerate(name for name in shown if name in table):
-        look = {"color": "black", "linewidth": 1.1, "label": None if number else style.text(title)}
-        ax.plot(table.index, table[name] * scale, linestyle=dashes, **look)
+        label, heights = None if number else style.text(title), table[name] * scale
+        ax.plot(table.index, heights, color="black", linewidth=1.1, linestyle=dashes, label=label)
 
 
 def _shown(compartments: Any, known: list[str]) -> list[str]:

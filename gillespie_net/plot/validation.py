@@ -67,7 +67,8 @@ def _risks(result: Validation, ax: Axes) -> None:
     risk = result.risk.iloc[:: len(result.risk) // _MOST_POINTS + 1]
     ax.axline((0, 0), slope=1, color=style.GREY, linestyle=":", linewidth=1)
     for name in risk.columns[1:]:
-        look = style.look(_number(result, name)) | {"markersize": 3.5, "markeredgewidth": 0}
+        look = style.look(_number(result, name))
+        look.update(markersize=3.5, markeredgewidth=0)
         ax.plot(risk["simulation"], risk[name], linestyle="", alpha=0.6, label=name, **look)
     top = 1.03 * (risk.to_numpy().max(initial=0) or 1)
     ax.set(xlabel="A node's risk in the simulation", ylabel="Its risk in theory")

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -99,7 +99,7 @@ class Progressions:
             elif isinstance(step.after, Exponential):
                 rate = step.after.rate
             if rate is None:
-                timed += [Timed(step.after, factor, branches)] * bool(factor)
+                timed += [Timed(cast(Law, step.after), factor, branches)] * bool(factor)
             elif factor:
                 rated.append(
                     Rated(rate if callable(step.rate) else self._pace(rate), factor, branches)

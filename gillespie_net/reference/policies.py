@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Iterator, Mapping
 from functools import cache
+from typing import Any
 
 from ..interventions import Quarantine
 from ..models import Law
@@ -149,6 +150,6 @@ class Policies:
     def _coin(self, chance: float) -> bool:
         return self._random.random() < chance
 
-    def _draw(self, wait: float | Law) -> float:
+    def _draw(self, wait: Any) -> float:
         drawn = time_at(wait, self._random.expovariate(1)) if isinstance(wait, Law) else wait
         return self._rules.ticks(drawn)

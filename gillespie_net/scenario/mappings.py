@@ -159,7 +159,7 @@ def law_of(step: Progression, clock: Clock) -> Law:
     if step.rate is not None:
         return Exponential(step.rate)
     if step.chance is None:
-        return step.after
+        return cast(Law, step.after)
     if clock.mapping == "linear" and step_of(clock) != 1:
         return Exponential(step.chance)
     return Fixed(1) if step.chance == 1 else Exponential(-math.log1p(-step.chance))

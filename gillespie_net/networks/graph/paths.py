@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.lazy import csgraph
-from ..network import Network
+from ..network import Network, arcs_of
 
 _EXACT_WORK = 5e8  # nodes and arcs that may be visited before sampling takes over
 _CHUNK_WORK = 2e7  # the same, between two chances for Ctrl-C
@@ -32,7 +32,7 @@ def mean_path(flat: Network, samples: int | None, rng: np.random.Generator) -> M
         return MeanPath(None, None, None)
     sources = np.flatnonzero(flat.degrees)
     if samples is None:
-        affordable = int(_EXACT_WORK / (len(sources) + len(flat._arcs.targets)))
+        affordable = int(_EXACT_WORK / (len(sources) + len(arcs_of(flat).targets)))
         sampled = min(max(affordable, _FEWEST_SAMPLES), _MOST_SAMPLES)
         samples = affordable if affordable >= len(sources) else sampled
     if samples >= len(sources):
@@ -53,7 +53,7 @@ def _distances(flat: Network, sources: NDArray[np.int64]) -> NDArray[np.float64]
     """Two rows: how many nodes each source reaches, and the sum of their distances."""
     from . import kernels
 
-    offsets, targets = flat._arcs[:2]
+    offsets, targets = arcs_of(flat)[:2]
     sums = np.empty((len(sources), 2))
     step = 1 + int(_CHUNK_WORK / (len(offsets) + len(targets)))
     for start in range(0, len(sources), step):

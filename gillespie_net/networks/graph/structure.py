@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..network import Network
-from .arcs import Arcs, build_arcs
+from ..network import Network, arcs_of
+from .arcs import build_arcs
 from .columns import frozen
 from .foreign import bare_igraph
 
@@ -19,7 +19,7 @@ _lock = threading.Lock()
 def flattened(network: Network, *, directed: bool) -> Network:
     """One edge for each pair that is joined in any layer. Direction is kept only if asked for."""
     directed = directed and network.directed
-    arcs = Arcs(network._arcs.offsets, network._arcs.targets)
+    arcs = arcs_of(network)._replace(weights=None, layers=None)
     if len(network.layers) > 1 or directed != network.directed:
         arcs = build_arcs(network.n_nodes, *network.edges.T, directed=directed)
     return Network(_arcs=arcs, names=range(network.n_nodes), directed=directed)

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import numpy as np
 
@@ -173,12 +173,13 @@ def _read_policy(scenario: Scenario, home: str, outside: str) -> tuple[int, floa
         if is_law or (field.name not in _FREE_FIELDS and value != field.default):
             _refuse(f"a quarantine with {field.name}={value!r}", _TYPES)
     contacts, acts = policy.contacts, policy.case_probability
+    times = cast(float, policy.delay), cast(float, policy.duration)
     by_layer = contacts if isinstance(contacts, Mapping) else {home: contacts, outside: contacts}
     housemates, traced = by_layer.get(home, 0.0), by_layer.get(outside, 0.0)
     if housemates == 1 and traced == 0:
-        return 2 if acts == 1 else 4, acts, policy.delay, policy.duration
+        return 2 if acts == 1 else 4, acts, *times
     if housemates == 0 and acts == 1:
-        return 3 if traced else 1, traced, policy.delay, policy.duration
+        return 3 if traced else 1, traced, *times
     _refuse(f"a quarantine with contacts={contacts!r} and case_probability={acts:g}", _TYPES)
 
 
