@@ -150,6 +150,13 @@ def test_a_star_survives_accidents_but_not_an_attack():
     assert [row.largest_component for row in attacks] == pytest.approx([0.1, 0.1])
 
 
+def test_fractions_and_chances_may_be_arrays():
+    shares = np.linspace(0, 1, 3)
+    table = networks.robustness(nx.path_graph(4), removal="random", fractions=shares, rng=1)
+    assert table["fraction"].tolist() == [0, 0.5, 1]
+    assert networks.rewiring(10, 4, p=shares, runs=1, rng=1)["p"].tolist() == [0, 0.5, 1]
+
+
 def test_random_removal_is_site_percolation():
     net = networks.erdos_renyi(50_000, mean_degree=4, rng=1)
     table = networks.robustness(net, removal="random", fractions=[0.5, 0.8], rng=1)
