@@ -112,22 +112,23 @@ def by_summaries(
     pool: Pool, weights: Floats, data: Floats, series: Rows, steps: int, rng: np.random.Generator
 ) -> Posterior:
     """The posterior given `data`. `series` says which column of the data each cell is from."""
-    gaps = ((places(pool.counts, series) - places(data[None], series)) ** 2).sum(axis=1)
-    features, wanted = (summaries.features(x, series) for x in (pool.counts, data[None]))
-    offsets = summaries.offsets(features, wanted, pool.scores, steps, rng)
-    rows = nearest(apart := _apart(offsets, gaps), int(_LOCAL * len(gaps)))
-    if len(rows) > _RUNS_PER_FEATURE * features.shape[1]:
-        closeness = 1 - apart[rows] / (1.2 * apart[rows].max() + 1e-9)
-        offsets = summaries.sharpened(
-            offsets[rows], features[rows] - wanted, pool.scores[rows], closeness
-        )
-    else:
-        rows = np.arange(len(gaps))
-    apart = _apart(offsets, gaps[rows])
-    kept = nearest(apart, max(int(_KEPT * len(gaps)), _LEAST_KEPT))
-    rows, closeness = rows[kept], 1 - apart[kept] / (1.001 * apart[kept].max() + 1e-9)
-    shares = _shares(weights[rows] * closeness)
-    return Posterior(rows, _adjusted(pool.scores[rows], shares, offsets[kept]), shares, gaps[rows])
+    points = places(pool.counts, series) - places(data[None], series)
+    gaps, middle = (points**2).sum(axis=1), np.median(points, axis=0)
+    # If most runs are alike and far from the data, as when they die out, they teach nothing.
+    rows = np.flatnonzero(((points - middle) ** 2).sum(axis=1) >= 0.1 * middle @ middle)
+    rows = rows if len(rows) >= _LEAST_KEPT else np.arange(len(gaps))
+    size, local = max(int(_KEPT * len(rows)), _LEAST_KEPT), int(_LOCAL * len(rows))
+
+    features, wanted = (summaries.features(x, series) for x in (pool.counts[rows], data[None]))
+    steps = min(steps, max(len(rows) // 10, 100))
+    offsets = summaries.offsets(features, wanted, pool.scores[rows], steps, rng)
+    if local > _RUNS_PER_FEATURE * features.shape[1]:
+        near, closeness = _near(offsets, gaps[rows], local)
+        rows, x = rows[near], features[near] - wanted
+        offsets = summaries.sharpened(offsets[near], x, pool.scores[rows], closeness + 0.2)
+    near, closeness = _near(offsets, gaps[rows], size)
+    rows, shares = rows[near], _shares(weights[rows[near]] * closeness)
+    return Posterior(rows, _adjusted(pool.scores[rows], shares, offsets[near]), shares, gaps[rows])
 
 
 def by_distance(pool: Pool, weights: Floats, data: Floats, series: Rows) -> Posterior:
@@ -151,12 +152,13 @@ def resampled(weights: Floats, size: int, rng: np.random.Generator) -> Rows:
     )
 
 
-def _apart(offsets: Floats, gaps: Floats) -> Floats:
-    """How far each run is from the data: mostly by its summaries, and a little by its counts."""
+def _near(offsets: Floats, gaps: Floats, size: int) -> tuple[Rows, Floats]:
+    """The runs nearest to the data, mostly by their summaries, and their closeness from 0 to 1."""
     spread = offsets[nearest(gaps, len(gaps) // 2)].std(axis=0) + 1e-3 * offsets.std(axis=0) + 1e-9
-    return ((offsets / spread) ** 2).mean(axis=1) + _PULL_OF_COUNTS * gaps / (
-        np.median(gaps) + 1e-9
-    )
+    apart = ((offsets / spread) ** 2).mean(axis=1)
+    apart += _PULL_OF_COUNTS * gaps / (np.median(gaps) + 1e-9)
+    near = nearest(apart, size)
+    return near, 1 - apart[near] / (1.001 * apart[near].max() + 1e-9)
 
 
 def _shares(weights: Floats) -> Floats:

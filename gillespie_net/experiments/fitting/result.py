@@ -146,7 +146,7 @@ class Fit(Findings):
     ) -> pd.DataFrame:
         """Bands for this outbreak, also past the data and past `t_max`.
 
-        The 500 runs that resemble the data most are carried on. The table has the form of
+        The runs that resemble the data most are carried on. The table has the form of
         `Ensemble.bands`: `bands["I"]["mean"]`, `bands["I"][0.95]`.
 
         Args:

@@ -74,7 +74,7 @@ class Rounds:
         import pandas as pd
 
         (pool, found, p, faults), priors, data = self._stages[-1], self._priors, self._setting.data
-        near = posterior.nearest(found.gaps, _LOOKALIKES)
+        near = posterior.nearest(found.gaps, min(_LOOKALIKES, max(len(found.rows) // 4, 50)))
         rows = found.rows[near[posterior.resampled(found.weights[near], _LOOKALIKES, self._rng)]]
         alike = Lookalikes(pool.seeds[rows], priors.values(pool.scores[rows]), pool.totals[rows])
         scores = found.scores[posterior.resampled(found.weights, _DRAWS, self._rng)]
@@ -115,7 +115,7 @@ class Rounds:
         sizes = [sum(len(part.seeds) for part in pools) for _, pools in self._rounds]
         weights = posterior.importance(pool.scores, [law for law, _ in self._rounds], sizes)
         data, series, rng = self._data, self._series, self._rng
-        draws = _ENOUGH_DRAWS if is_last else _ROUGH_DRAWS
+        draws, trials = (_ENOUGH_DRAWS, 400) if is_last else (_ROUGH_DRAWS, 100)
         steps = int(np.clip(len(weights) / (30 if is_last else 120), 150, 10_000))
 
         found, faults = posterior.by_likelihood(pool, weights, draws), []
@@ -123,11 +123,11 @@ class Rounds:
         if found is None:
             found = posterior.by_summaries(pool, weights, data, series, steps, rng)
             faults = trust.impossible(pool.counts, data, series, list(self._setting.data.table))
-        p = 0.0 if faults else trust.p_value(pool, found, data, series, rng)
+        p = 0.0 if faults else trust.p_value(pool, found, data, series, trials, rng)
         # Summaries cannot be trusted on data that are unlike all that they were learnt from.
         if not is_exact and p < trust.MISFIT * (1 if is_last else 3):
             tempered = posterior.by_likelihood(pool, weights, draws, temper=True)
             found = tempered or posterior.by_distance(pool, weights, data, series)
             if tempered and self._setting.noise and not faults:  # more noise may explain them
-                p = trust.p_value(pool, found, data, series, rng)
+                p = trust.p_value(pool, found, data, series, trials, rng)
         self._stages.append(_Stage(pool, found, p, faults))

@@ -11,19 +11,19 @@ from .summaries import Rows
 
 MISFIT = 0.01  # the p-value below which the model is said to fit badly
 
-_TRIALS, _NEIGHBOURS, _MOST_RUNS = 400, 5, 20_000
+_NEIGHBOURS, _MOST_RUNS = 5, 20_000
 _FEW_DRAWS = 200
 _WITHOUT_NOISE = {"reporting": 0.999, "dispersion": 999}  # nothing is to be had beyond these
 
 
 def p_value(
-    pool: Pool, found: Posterior, data: Floats, series: Rows, rng: np.random.Generator
+    pool: Pool, found: Posterior, data: Floats, series: Rows, size: int, rng: np.random.Generator
 ) -> float:
-    """The share of runs like the posterior's that lie as far from all other runs as the data do.
+    """The share of `size` runs like the posterior's that lie as far from all others as the data.
 
     The distance to the nearest runs is the statistic of Lemaire and others (2016).
     """
-    trials = found.rows[resampled(found.weights, _TRIALS, rng)]
+    trials = found.rows[resampled(found.weights, size, rng)]
     others = np.setdiff1d(np.arange(len(pool.counts))[-_MOST_RUNS:], trials)
     if len(others) < _NEIGHBOURS:
         return 1.0

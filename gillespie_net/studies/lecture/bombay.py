@@ -14,7 +14,7 @@ from .._report import Check, Report, Runner, drawing, mean, within
 from ..published import LECTURE_BOMBAY
 
 _FILE = "bombay_plague.csv"
-_PRIORS = {"beta": (0.5, 6), "gamma": (0.5, 6)}
+_PRIORS = {"r0": (1, 1.25), "gamma": (1, 6)}
 
 
 def counts_in(folder: Path) -> pd.Series:
@@ -97,18 +97,22 @@ def fitted(
 ) -> None:
     source = "the weekly deaths in the data file"
     if deaths is None:
-        source = "31 weeks of the sech² curve, rounded, since the notes have no counts"
+        source = "31 weeks of the sech² curve, which are smoother than any real counts"
         deaths = pd.Series(np.diff(curve.removed(np.arange(32))).round(), np.arange(1, 32))
-    scenario, runs = behind(curve), runner.size(30_000, quick=1200)
+    scenario, runs = behind(curve), runner.size(20_000, quick=2000)
+
+    def epidemic(r0: float, gamma: float) -> gn.Scenario:
+        return scenario.replace(model=gn.SIR(beta=r0 * gamma, gamma=gamma))
+
     with warnings.catch_warnings(action="ignore", category=gn.experiments.ExperimentWarning):
         options = {"priors": _PRIORS, "observe": {"deaths": "new R"}, "noise": "negative_binomial"}
-        found = runner.call(gn.fit, scenario, deaths.rename("deaths"), runs=runs, **options)
+        found = runner.call(gn.fit, epidemic, deaths.rename("deaths"), runs=runs, **options)
     report.chapter(
         "Fitting the Bombay curve",
         f"We fit the stochastic SIR epidemic to {source}. It starts from one case among the same "
-        f"{scenario.network.n_nodes:,} people, and each removal is a death. β and γ have uniform "
-        "priors from 0.5 to 6 a week, and the counts have negative binomial noise. The size of "
-        "the population at risk is an assumption, and R_0 rests on it.",
+        f"{scenario.network.n_nodes:,} people, and each removal is a death. The priors are "
+        "uniform: R_0 from 1 to 1.25, and γ from 1 to 6 a week. The counts have negative binomial "
+        "noise. The size of the population at risk is an assumption, and R_0 rests on it.",
         *found.notes,
     )
     with report.figure("The median of the fitted runs, with 50% and 90% of them.") as panel:
@@ -117,15 +121,11 @@ def fitted(
         drawing.guide(ax, weeks, curve.rate(weeks), "sech²")
         ax.set(xlabel="Week", ylabel="People")
     model = scenario.model.parameters
-    behind_it = {
-        "beta": model["beta"],
-        "gamma": model["gamma"],
-        "R0": model["beta"] / model["gamma"],
-    }
+    behind_it = {"gamma": model["gamma"], "R0": model["beta"] / model["gamma"]}
     rows = [
         {"name": name, "curve": behind_it.get(str(name)), "fit": x["median"]}
         | {"fit_low": x["low"], "fit_high": x["high"]}
-        for name, x in found.summary().iterrows()
+        for name, x in found.summary().drop("r0").iterrows()
     ]
     headers = {"name": "Parameter", "curve": "Behind the sech² curve", "fit": "Posterior median"}
     report.table("bombay_fit", "The fit, with 95% intervals.", rows, headers)
