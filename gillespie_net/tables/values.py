@@ -5,7 +5,7 @@ import re
 import unicodedata
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count, groupby, islice
 from typing import Any
 
@@ -147,6 +147,12 @@ def number_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return pd.factorize(values, use_na_sentinel=False)
     codes, distinct = _number_rows([values])
     return codes[:, 0], distinct
+
+
+def map_values(convert: Callable[[Any], Any], column: np.ndarray) -> np.ndarray:
+    """What a function gives for each cell, with one call for each distinct value."""
+    codes, distinct = number_values(column)
+    return objects(list(map(convert, distinct.tolist())))[codes]
 
 
 def _number_rows(columns: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

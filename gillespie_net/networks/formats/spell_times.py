@@ -88,12 +88,9 @@ def spell_times(
     def scaled(steps: Any) -> Any:
         return steps * float(ratio.numerator) / float(ratio.denominator)
 
-    if seconds is not None:
-        source.note(f"Time 0 is the first start, and the unit of time is {options.unit or '1D'}.")
-    else:
-        source.note(
-            "Time 0 is the first start. Times stay in the file's unit; see tick= and unit=."
-        )
+    unit = f", and the unit of time is {options.unit or '1D'}"
+    kept = ". Times stay in the file's unit; see tick= and unit="
+    source.note(f"Time 0 is the first start{kept if seconds is None else unit}.")
     resolution = float(scaled(other[0])) if stamped else None
     return scaled(first - origin), scaled(last - origin), resolution, [*chain(*names)]
 
@@ -166,10 +163,8 @@ def _check_gaps(
                 f"{records.place(int(lacking[0]))}: {names.end[-1]!r} is missing, so the contact "
                 f"never ends (rows like it: {len(lacking):,}). Write inf if that is meant."
             )
-    for columns, values in [(names.start, start)] + [(names.duration, other)] * bool(
-        names.duration
-    ):
-        for row in np.flatnonzero(np.isnan(values))[:1]:
+    for columns, values in (names.start, start), (names.duration, other):
+        for row in np.flatnonzero(np.isnan(values))[:1] if columns else ():
             raise InputError(
                 f"{records.place(int(row))}: {columns[-1]!r} is missing or infinite, and each "
                 "contact needs a time. Mend or delete the row."

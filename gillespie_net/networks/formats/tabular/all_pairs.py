@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...._support.checks import InputError
-from ....tables.values import as_numbers, number_values, objects
+from ....tables.values import as_numbers, map_values
 from ..options import Source
 from ..records import Records
 from ..weights import weight_column
@@ -37,8 +37,7 @@ def keep_ties(records: Records, source: Source) -> None:
 def _with_digits(column: np.ndarray) -> np.ndarray:
     if column.dtype != object:
         return column
-    codes, distinct = number_values(column)
-    return objects([_ANSWERS.get(str(cell).lower(), cell) for cell in distinct])[codes]
+    return map_values(lambda cell: _ANSWERS.get(str(cell).lower(), cell), column)
 
 
 def _tie_column(records: Records, source: Source, *, asked: bool) -> str | None:

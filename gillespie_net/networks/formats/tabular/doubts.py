@@ -130,10 +130,8 @@ def check_first_row(table: Table, ends: Pair, source: Source) -> None:
 
 def _check_row_names(ends: Pair, sample: Sample, layout: Layout, source: Source) -> None:
     """A header that is one name short was taken for R's, which has none over the row names."""
-    if not layout.row_names or 0 in ends:
-        return
     before = [k - 1 for k in ends]
-    if layout.quoted or not fits_better(before, ends, sample):
+    if not layout.row_names or 0 in ends or layout.quoted or not fits_better(before, ends, sample):
         return
     problem = (
         "The rows have one cell more than the header. The first could be the name of the row, or "

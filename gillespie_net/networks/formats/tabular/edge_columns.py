@@ -86,8 +86,9 @@ def choose_columns(table: Table, source: Source, *, first_two: bool = False) -> 
         free = _free_columns(table, header, sample, taken)
         if header and partner(header, free[0]):
             doubts.refuse_half_pairs(free[:2], header)
-        leading = (k for k in range(free[0]) if is_time(names[k]) or are_times(sample[k]))
-        timed = bool(times) or next(leading, None) is not None
+        timed = bool(times) or any(
+            is_time(names[k]) or are_times(sample[k]) for k in range(free[0])
+        )
         found = _later_pair(header, sample, free) or _by_content(sample, free, source, timed)
         doubts.check_guess(found[:2], free, header, sample, source, table.layout)
     doubts.check_first_row(table, found[:2], source)
@@ -148,7 +149,7 @@ def _are_bounds(
     start, end = (sample[k] for k in bounds)
     if len(rest) < 2 or start.dtype != end.dtype == object:
         return len(rest) > 1
-    if not np.all(~(as_numbers(start) > as_numbers(end))) or np.isnan(as_numbers(start)).all():
+    if np.any(as_numbers(start) > as_numbers(end)) or np.isnan(as_numbers(start)).all():
         return False
     one, other = rest[:2]
     return named_alike(named[one], named[other]) or fits_better(rest[:2], bounds, sample, 0)
@@ -167,7 +168,7 @@ def _later_pair(
 def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed: bool) -> Columns:
     columns = [sample[k] for k in free[:4]]
     if not timed and len(free) == len(sample) == 3 and isinstance(source.options, ContactOptions):
-        return _time_and_nodes(columns[0], columns[1], columns[2], source)
+        return _time_and_nodes(columns, source)
     if len(free) == 2 or free[2] > free[1] + 1:  # nothing but a time could follow the nodes
         return Columns(free[0], free[1])
     if not timed:
@@ -191,10 +192,9 @@ def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed
     return Columns(free[0], free[1])
 
 
-def _time_and_nodes(
-    first: np.ndarray, second: np.ndarray, third: np.ndarray, source: Source
-) -> Columns:
+def _time_and_nodes(columns: list[np.ndarray], source: Source) -> Columns:
     """One of three columns is a time. Most lists have it first, and in order."""
+    first, second, third = columns
 
     def as_time(cells: np.ndarray) -> float:
         return -100 if np.isnan(as_numbers(cells[:20])).all() else 2 * ascends(cells)

@@ -15,6 +15,7 @@ from ....tables.values import (
     MISSING,
     TOTAL,
     integer,
+    map_values,
     near_twins,
     number_cells,
     number_values,
@@ -138,10 +139,8 @@ def _drop_rows_without_partner(table: Table, source: Source, chosen: Columns) ->
 def _is_nobody(column: np.ndarray) -> np.ndarray:
     if column.dtype != object:
         return column < 0
-    codes, distinct = number_values(column)
-    return np.array([c.lower() in MISSING or bool(re.fullmatch(r"-[\d.]*", c)) for c in distinct])[
-        codes
-    ]
+    lacking = map_values(lambda c: c.lower() in MISSING or re.fullmatch(r"-[\d.]*", c), column)
+    return lacking.astype(bool)
 
 
 def _nodes(
@@ -149,7 +148,7 @@ def _nodes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ids in order of appearance, and the cells as indices among them."""
     if len({column.dtype for column in columns}) > 1:
-        columns = [_as_text(column) for column in columns]
+        columns = [c if c.dtype == object else map_values(str, c) for c in columns]
     codes, ids = number_cells(columns)
     if ids.dtype == object:
         _check_ids(ids.tolist(), codes, table, source)
@@ -157,13 +156,6 @@ def _nodes(
         source.note(f"Declared nodes without edges: {declared[0] - len(ids):,}.")
         ids = np.concatenate([ids, np.setdiff1d(np.arange(1, declared[0] + 1), ids)])
     return ids, codes
-
-
-def _as_text(column: np.ndarray) -> np.ndarray:
-    if column.dtype == object:
-        return column
-    codes, distinct = number_values(column)
-    return objects(list(map(str, distinct.tolist())))[codes]
 
 
 def _check_ids(ids: list[str], codes: np.ndarray, table: Table, source: Source) -> None:
@@ -246,8 +238,5 @@ def _gephi_direction(records: Records) -> np.ndarray | None:
     column = next((cells for name, cells in records.data.items() if name.lower() == "type"), None)
     if column is None or column.dtype != object:
         return None
-    codes, distinct = number_values(column)
-    kinds = [kind.lower() for kind in distinct]
-    if not {"directed", "undirected"}.issuperset(kinds):
-        return None
-    return np.array([kind == "directed" for kind in kinds])[codes]
+    kinds = map_values(str.lower, column)
+    return kinds == "directed" if {"directed", "undirected"}.issuperset(kinds) else None
