@@ -91,15 +91,20 @@ def as_numbers(column: np.ndarray, decimal: str | None = None, name: str = "") -
     if column.dtype != object:
         return column.astype(np.float64, copy=False)
     marked = {cell for cell in column if isinstance(cell, str) and not cell.isdecimal()}
-    decimal = decimal or _decimal_mark(marked, name)
+    decimal = decimal or _decimal_mark(
+        marked, name, whole=any(map(str.isdecimal, map(str, column[:200])))
+    )
     grouped = {cell for cell in marked if _GROUPED[decimal].fullmatch(cell)}
     plain = {cell: re.sub(rf"[^\d{decimal or '.,'}+-]", "", cell) for cell in grouped}
     cells = (plain.get(c, c) if isinstance(c, str) else c for c in column) if plain else column
     return np.fromiter(map(as_number, cells), dtype=np.float64, count=len(column))
 
 
-def _decimal_mark(cells: set[str], name: str) -> str:
-    """The mark that some cell can only have as its decimal one. "" if none shows."""
+def _decimal_mark(cells: set[str], name: str, *, whole: bool) -> str:
+    """The mark that some cell can only have as its decimal one. "" if none shows.
+
+    Beside `whole` numbers, a fraction would hardly be written with a last 0, as in 1.200.
+    """
     for mark, other in (".,", ",."):
         grouped = {cell for cell in cells if other in cell and _GROUPED[mark].fullmatch(cell)}
         fractions = filter(NUMBER.fullmatch, cells - grouped)
@@ -107,10 +112,11 @@ def _decimal_mark(cells: set[str], name: str) -> str:
         if grouped and other not in shown:
             if mark in shown or not all(map(NUMBER.fullmatch, grouped)):
                 return mark
-            if name and other == ",":
+            if name and (other == "," or (whole and any(c.endswith("0") for c in grouped))):
                 warn(
-                    f"In {name!r}, the comma of {min(grouped)!r} could mark thousands, and was "
-                    "read as a decimal comma. Give decimal='.' for thousands, or decimal=','."
+                    f"In {name!r}, the {other!r} of {min(grouped)!r} could mark thousands, and was "
+                    f"read as the decimal mark. Give decimal={mark!r} for thousands, or "
+                    f"decimal={other!r}."
                 )
     return ""
 

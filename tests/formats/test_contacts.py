@@ -230,7 +230,6 @@ def test_a_missing_end_warns(contacts):
     [
         ("i,j,onset,offset\n1,2,0,4\n2,3,5,7", {"end": "offset"}, "end="),
         ("t,i,j,length\n0,1,2,4\n5,2,3,7", {"duration": "length"}, "duration="),
-        ("0 1 2 20\n20 2 3 40\n60 1 3 20\n80 1 2 60", {"duration": 4}, "duration="),
         (
             "t,i,j\n2021-10-31 02:30,1,2\n2021-10-31 02:00,2,3\n2021-10-31 03:00,1,3",
             {"timezone": "Europe/Paris"},

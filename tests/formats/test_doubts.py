@@ -119,6 +119,7 @@ DOUBTED = {
         {"source": 2, "target": 3},
         "2-3 5-6 2-5",
     ),
+    "a place first": ("home 3 4\ngym 6 4\nwork 0 4", False, {"source": 1, "target": 2}, None),
     "a header unlike the ids": (
         "Kind;Freund\nP1;P2\nP2;P3\nP3;P1",
         False,
@@ -165,6 +166,16 @@ def test_a_comma_that_could_be_either_warns_at_the_users_line(read):
     with pytest.warns(UserWarning, match="thousands.*decimal='.'") as caught:
         read('from,to,w\n1,2,"1,200"\n2,3,300\n', weight="w")
     assert caught[0].filename.endswith("conftest.py")
+
+
+def test_points_that_could_mark_thousands_warn(read):
+    with pytest.warns(UserWarning, match="thousands.*decimal=','"):
+        read("from;to;w\n1;2;1.200\n2;3;300\n", weight="w")
+
+
+def test_a_list_of_columns_can_be_pasted_on_the_command_line(read):
+    net = read(HOUSEHOLDS.format("h1", "m1", "h2", "m2"), source=["'h1'", "'m1'"], target="h2,m2")
+    assert net.n_nodes == 4
 
 
 @pytest.mark.parametrize("header", ["", "i j onset\n", "i j terminus\n", "i j start_minute\n"])

@@ -65,7 +65,7 @@ KENYA = {
 TEMPORAL = {
     "tnet_malawi_pilot.csv.gz": ({}, {}, 86, 347),
     "scc2034_household_contact_dataset.zip": (KENYA, {"tick": "1s"}, 75, 515),
-    # One row has a recipient and no actor. As a node, that gap would make 22 nodes and 161 pairs.
+    # Line 56 has a recipient and no actor. As a node, that gap would make 22 nodes and 161 pairs.
     "baboons_obs_data.txt.gz": ({"skip_missing": True}, {"tick": "1s"}, 21, 160),
     "ht2009_20sec.gexf.gz": ({}, {}, 113, 2163),
     "ht2009_contact_intervals.json.gz": ({}, {}, 113, 2196),

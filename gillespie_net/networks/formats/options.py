@@ -29,8 +29,9 @@ def _are_columns(value: Any) -> bool:
 def several(wanted: Columns, names: Collection[str]) -> list[Column]:
     """The columns that an option lists. On a command line they are one text, such as "h1,m1"."""
     if isinstance(wanted, str) and wanted.casefold() not in map(str.casefold, names):
-        return [part.strip(" '\"") for part in wanted.strip("[]").split(",")]
-    return list(wanted) if isinstance(wanted, list | tuple) else [wanted]
+        wanted = tuple(wanted.strip("[]").split(","))
+    parts = wanted if isinstance(wanted, list | tuple) else [wanted]
+    return [p.strip(" '\"") if isinstance(p, str) and p not in names else p for p in parts]
 
 
 @dataclass(frozen=True)

@@ -149,11 +149,8 @@ def doubt_stamps(
     given = options.end, options.duration, options.resolution
     if any(one is not None for one in given) or records.spells is not None:
         return
-    taken = [*start, *(str(w).casefold() for w in (options.weight, options.layer))]
-    others = [name for name in records.data if name not in taken and name.casefold() not in taken]
-    lengths = [name for name in others if _LENGTH.fullmatch(name)]
-    if others == ["column_4"] and not (options.weight or options.layer):  # as in `t i j 40`
-        lengths = others * (records.data["column_4"].dtype != object)
+    taken = {str(name).casefold() for name in (*start, options.weight, options.layer)}
+    lengths = [n for n in records.data if _LENGTH.fullmatch(n) and n.casefold() not in taken]
     if lengths or (time_role(start[-1]) == "start" and options.time is None):
         problem = (
             f"{lengths[0]!r} was left out, and could say how long a contact lasts"

@@ -80,7 +80,8 @@ def check_guess(
             return
     if not alike and (doubt := _doubt(ends, free, header, sample)):
         problem, rival = doubt
-        choice = f"Give {as_options(*rival)} or {as_options(*ends)}." if rival else anyway
+        others = as_options(*rival) if rival else "other columns as source= and target=,"
+        choice = f"Give {others} or {as_options(*ends)}."
         source.warn(f"The nodes were read from {' and '.join(called)}, which {problem}. {choice}")
 
 
@@ -94,11 +95,13 @@ def _doubt(
         return "are equal in most rows, which gives mostly self-loops", rival
     if header and names_nodes(header[ends[1]]) and counts_rows(one) and not rival:
         return None  # a line list: each case and its infector
-    unlike = header and (len(free) > 2 or len(one) >= 8 or one.dtype != other.dtype)
-    if not header and len(free) > 2 and one.dtype == other.dtype == sample[free[2]].dtype:
-        unlike = (
-            len(one) < MANY and evidence_for(ends, sample) < FAINT + 1 and not is_star(one, other)
-        )
+    if one.dtype != other.dtype:
+        unlike = bool(header) or len(free) > 2
+    elif header:
+        unlike = len(free) > 2 or len(one) >= 8
+    else:  # a long list of this kind is a two-mode network with weights
+        short = len(free) > 2 and sample[free[2]].dtype == one.dtype and len(one) < MANY
+        unlike = short and evidence_for(ends, sample) < FAINT + 1 and not is_star(one, other)
     if shared == 0 and (rival or unlike):
         return "share no value", rival
     if header and counts_rows(one) and shared < 0.5:

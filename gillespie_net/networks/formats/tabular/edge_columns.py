@@ -38,7 +38,7 @@ from .column_values import (
     stands_between_nodes,
 )
 from .doubts import as_options
-from .evidence import edge_evidence, fits_better
+from .evidence import DECISIVE, edge_evidence, fits_better
 
 _SAMPLE = 50_000
 
@@ -179,6 +179,9 @@ def _by_content(sample: list[np.ndarray], free: list[int], source: Source, timed
             if overlap(*columns[:2]) < overlap(*columns[2:]) / 4:
                 raise _unclear(free[:2], free[2:4])
         before = comes_before_nodes(*columns[:3])
+        if before is None:  # overlaps leave it open
+            lead = edge_evidence(*columns[1:3]) - edge_evidence(*columns[:2])
+            before = False if lead < -DECISIVE / 2 else lead > DECISIVE or None
         if before or (before is None and "tij" in source.name.lower()):
             stamped = not numbered and not is_constant(columns[0])
             return Columns(free[1], free[2], free[0] if stamped else None)

@@ -18,7 +18,7 @@ from .column_values import ascends, is_fractional, is_star, overlap, simple_edge
 Sample = list[np.ndarray]
 Pair = Sequence[int]
 _COLUMNS = 20  # the most that are searched for a better pair
-FAINT, _DECISIVE = -2, 10
+FAINT, DECISIVE = -2, 10
 _ROWS = 400  # more would change no verdict
 _TEXTS = 300  # how many names of one shape there are to choose from
 _EVENNESS = (0.5, 2, 8, 32, 128, 1e3, 1e6)
@@ -36,9 +36,10 @@ def evidence_for(pair: Pair, sample: Sample) -> float:
 
 def rival_of(ends: Pair, free: list[int], named: bool, sample: Sample) -> Pair | None:
     """The two other columns that are most like nodes, unless the values rule them out."""
+    sample = [column[:: len(column) // _ROWS + 1] for column in sample]
     own = evidence_for(ends, sample)
     one, other = (sample[k] for k in ends)
-    if own > _DECISIVE or (not named and overlap(one, other) == 0 and is_star(one, other)):
+    if own > DECISIVE or (not named and overlap(one, other) == 0 and is_star(one, other)):
         return None
     # Each pair once, with the lower id first, is how people write edges down.
     tidy = one.dtype == other.dtype and np.all(one < other) and overlap(one, other) > 0 < own
@@ -64,7 +65,7 @@ def rival_of(ends: Pair, free: list[int], named: bool, sample: Sample) -> Pair |
 
 def _describes(pair: Pair, ends: Pair, sample: Sample) -> bool:
     """Whether two columns give each node one of a few values, such as its class."""
-    nodes, values = ([c for k in side for c in sample[k][:2000].tolist()] for side in (ends, pair))
+    nodes, values = ([c for k in side for c in sample[k].tolist()] for side in (ends, pair))
     described = set(zip(nodes, values, strict=True))
     return len(set(values)) < len(set(nodes)) == len(described) < len(nodes) - 1
 
