@@ -192,7 +192,9 @@ class Influence(Findings):
 
     _kind = "influence"
 
-    def __init__(self, source: Source, seed: int, about: dict[str, Any], arrays: Any) -> None:
+    def __init__(
+        self, source: Source, seed: int, about: dict[str, Any], arrays: dict[str, Floats]
+    ) -> None:
         super().__init__(source, seed, about["complete"])
         self._about, self._arrays = about, arrays
         self.runs: int = about["runs"]

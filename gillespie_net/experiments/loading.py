@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from .. import storage
 from .._support.checks import InputError
 from ..networks import NetworkLike
+from ..storage import read_record, run_of
 from .base import KINDS, Path, restored
 
 
@@ -20,9 +20,9 @@ def load(path: Path, *, network: NetworkLike | Callable[..., NetworkLike] | None
         path: A file that `.save` or `gn.save` wrote.
         network: The network or its function, if its file has moved or it could not be stored.
     """
-    record = storage.read_record(path)
+    record = read_record(path)
     if record.kind == "run":
-        return storage.run_of(record)
+        return run_of(record)
     if record.kind not in KINDS:
         raise InputError(
             f"{os.fspath(path)!r} holds a result of the kind {record.kind!r}, which this version "

@@ -173,8 +173,7 @@ class ScipyLaw(Law):
             return " ".join(str(self.distribution).split())
         given = [repr(value) for value in getattr(self.distribution, "args", ())]
         given += [f"{k}={v!r}" for k, v in getattr(self.distribution, "kwds", {}).items()]
-        family = getattr(self.distribution, "dist", self.distribution)
-        return f"scipy.stats.{family.name}({', '.join(given)})"
+        return f"scipy.stats.{interfaces.family_of(self.distribution).name}({', '.join(given)})"
 
 
 class Distribution(Protocol):

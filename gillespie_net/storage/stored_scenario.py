@@ -3,17 +3,12 @@
 import hashlib
 import json
 from collections.abc import Callable
-from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
-from .._support.checks import InputError, inside
-from ..clocks import Clock, Continuous, Discrete
-from ..interventions import Intervention
-from ..models import Model
+from .._support.checks import InputError
 from ..networks import Network, NetworkLike, as_network
 from ..scenario import Scenario
-from ..scenario.initial import as_initial
 from ..scenario.resolved import Resolved
 from .container import damage_reported
 from .plain import descriptions as described
@@ -40,29 +35,6 @@ class StoredScenario:
         self.fingerprint: str | None = data["network"]["fingerprint"]
         self.n_nodes: int | None = data["network"]["nodes"]
         self.t_max: float = data["t_max"]
-
-    @cached_property
-    def model(self) -> Model:
-        """The model. A law that could not be stored refuses to be used."""
-        with inside("The stored model cannot be made again."):
-            return described.model_from(self._data["model"])
-
-    @cached_property
-    def clock(self) -> Clock:
-        """The clock."""
-        if "clock" in self._data:
-            return described.clock_from(self._data["clock"])
-        return Discrete() if "p" in self._data["model"] else Continuous()
-
-    @cached_property
-    def interventions(self) -> tuple[Intervention, ...]:
-        """The interventions."""
-        return tuple(described.interventions_from(self._data["interventions"]))
-
-    @cached_property
-    def initial(self) -> Any:
-        """The first cases."""
-        return as_initial(described.initial_from(self._data["initial"]), self.model)
 
     def load(self, network: NetworkLike | Callable[..., NetworkLike] | None = None) -> Scenario:
         """The scenario itself.
@@ -96,7 +68,9 @@ class StoredScenario:
             return described.scenario_from(data, where)
         # Checking the clock's mapping may need the law that was lost, so the clock is put in after.
         scenario = described.scenario_from({k: x for k, x in data.items() if k != "clock"}, where)
-        vars(scenario).update(clock=self.clock, _clock_follows_model="clock" not in data)
+        if "clock" in data:
+            clock = described.clock_from(data["clock"])
+            vars(scenario).update(clock=clock, _clock_follows_model=False)
         return scenario
 
     def __repr__(self) -> str:

@@ -146,7 +146,7 @@ class TestNetworkFiles:
         os.remove("old/e.txt")
         record = read_record("old/r.gnz")
         assert record.tables["t"].shape == TABLE.shape
-        assert (record.scenario.n_nodes, record.scenario.model.beta) == (3, 2)
+        assert record.scenario.n_nodes == 3
         with pytest.raises(gn.InputError, match=r"no such file.*network="):
             record.scenario.load()
         assert digest(record.scenario.load(self.network)) == digest(self.scenario)

@@ -13,7 +13,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ... import storage
 from ..._support import checks
 from ..._support.checks import InputError
 from ..._support.files import writable
@@ -28,6 +27,7 @@ from ...results import MEASURES, Result
 from ...results.labels import count_columns
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved, as_scenario
+from ...storage.digest import digest
 from ...storage.records import check_record_path, read_record
 from .. import statistics
 from ..base import Findings, Path, Source, aligned, as_runs, restored, warn
@@ -230,10 +230,10 @@ class Sweep(Findings):
             network = Resolved(scenario, int(seeds[0])).network
             cutoff = statistics.major_cutoff(scenario, network.n_nodes)
             if network not in described:
-                described[network] = storage.digest(network)
+                described[network] = digest(network)
             function = None if network is scenario.network else scenario.network
             rest = [getattr(scenario, field.name) for field in fields(scenario)[1:]]
-            plan["digests"].append(storage.digest(described[network], function, rest))
+            plan["digests"].append(digest(described[network], function, rest))
             plan["cutoffs"].append(cutoff if major is None else major)
             plan["ends"].append(end_of_record(network))
             plan["columns"].append(count_columns(scenario))

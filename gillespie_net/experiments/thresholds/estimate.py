@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from ..._support import checks
 from ..._support.checks import InputError
@@ -17,15 +17,13 @@ from ...models import SIR, SIS, Model
 from ...networks import NetworkLike
 from ...scenario import Scenario
 from ...scenario.resolved import Resolved
+from ...theory import Thresholds, thresholds
 from ..base import Findings, Source, aligned, as_list, as_runs, warn
 from ..statistics import standard_error
 from . import search_scenario
 from .scaling import ScalingScan, shape_of
 from .scan import Peak, Scan, variability, variability_error
 from .strength import Strength
-
-if TYPE_CHECKING:
-    from ...theory import Thresholds
 
 _DEFAULT_RUNS = 20_000
 # Under this height, the largest outbreaks are not much larger than the usual ones.
@@ -207,10 +205,9 @@ def _as_scenario(given: Any, model: Model | str | None) -> Scenario:
 
 
 def _analytic_thresholds(searched: Scenario, seed: int) -> tuple[Thresholds | None, list[str]]:
-    from ... import theory
 
     try:
-        return theory.thresholds(searched, partial=True, rng=seed), []
+        return thresholds(searched, partial=True, rng=seed), []
     except InputError as error:
         return None, [f"There are no analytic thresholds. {error}"]
 
