@@ -38,7 +38,8 @@ def fit(
 
     ax = style.axes(ax)
     for number, (name, colour) in enumerate(zip(names, colours.values(), strict=True)):
-        band, look = bands[name], style.look(number) | {"color": colour, "linestyle": "none"}
+        band = bands[name]
+        look: style.Look = style.look(number) | {"color": colour, "linestyle": "none"}
         (line,) = ax.plot(band.index, band[0.5], color=colour)
         style.bands(ax, band, colour)
         if name in found.data:
