@@ -140,3 +140,17 @@ def test_ordinary_lists_give_no_warning(read, ties, row):
             for k, (u, v) in enumerate(pairs)
         ]
         assert set(ties(read("\n".join(lines)))) == {"-".join(sorted(map(str, p))) for p in pairs}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_start_and_an_end_do_not_pass_for_nodes(read, ties):
+    for seed in range(15):
+        rng = random.Random(seed)
+        pairs = some_pairs(rng, range(1, 16), 25)
+        starts = sorted(rng.randrange(100) for _ in pairs)
+        spells = [f"{start} {start + rng.randint(1, 6)}" for start in starts]
+        rows = [(f"{u} {v}", spell) for (u, v), spell in zip(pairs, spells, strict=True)]
+        net = read("\n".join(f"{pair} {spell}" for pair, spell in rows))
+        assert set(ties(net)) == {"-".join(sorted(map(str, pair))) for pair in pairs}
+        with pytest.raises((gn.InputError, UserWarning), match="source=1, target=2"):
+            read("\n".join(f"{spell} {pair}" for pair, spell in rows))

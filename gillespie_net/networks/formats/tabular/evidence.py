@@ -39,8 +39,9 @@ def rival_of(ends: Pair, free: list[int], named: bool, sample: Sample) -> Pair |
     sample = [column[:: len(column) // _ROWS + 1] for column in sample]
     own = evidence_for(ends, sample)
     one, other = (sample[k] for k in ends)
-    if own > DECISIVE or (not named and overlap(one, other) == 0 and is_star(one, other)):
+    if not named and overlap(one, other) == 0 and is_star(one, other):
         return None
+    as_spells = _as_spells(one, other)
     # Each pair once, with the lower id first, is how people write edges down.
     tidy = one.dtype == other.dtype and np.all(one < other) and overlap(one, other) > 0 < own
     tidy = tidy and simple_edges(one, other) == len(one)
@@ -51,6 +52,12 @@ def rival_of(ends: Pair, free: list[int], named: bool, sample: Sample) -> Pair |
         unusual = sum(not ascends(sample[k]) for k in before)
         cost = 3 if named or tidy or not before else 2 * min(unusual, 2)
         evidence = evidence_for(pair, sample)
+        if set(pair).isdisjoint(ends):  # a start and an end fit together as well as nodes do
+            gap = as_spells - _as_spells(*(sample[k] for k in pair))
+            if gap and (own if gap < 0 else evidence) > FAINT:
+                return gap
+        if own > DECISIVE:
+            return -np.inf
         return evidence - own - cost if evidence > min(FAINT, own + 1) else -np.inf
 
     pairs = [
@@ -61,6 +68,14 @@ def rival_of(ends: Pair, free: list[int], named: bool, sample: Sample) -> Pair |
     ]
     best = max(pairs, key=lead, default=None)
     return best if best and lead(best) > -1 else None
+
+
+def _as_spells(start: np.ndarray, end: np.ndarray) -> float:
+    """The evidence that one column is the other plus a short length. 0 if there is little."""
+    if not start.dtype == end.dtype == np.int64 or np.any(start > end):
+        return 0
+    gain = _log_chance((end - start).tolist()) - _log_chance(end.tolist())
+    return gain if gain > 1 else 0
 
 
 def _describes(pair: Pair, ends: Pair, sample: Sample) -> bool:
