@@ -25,7 +25,7 @@ NOISE = np.tile([-1.0, 1.0], 10)
         (NOISE, 0.6, "yes"),
         (NOISE, 0.4, "unclear"),  # The interval of NOISE is ±0.48.
         (NOISE, -0.6, "no"),
-        (NOISE, NOISE + 0.01, "yes"),  # Paired runs cancel their shared luck.
+        (NOISE, NOISE + 0.01, "yes"),  # Paired runs cancel their common noise.
         (Estimate(0, -3, 3), Estimate(5.1, 1.1, 9.1), "yes"),
         (Estimate(0, -3, 3), Estimate(4.9, 0.9, 8.9), "unclear"),
         (Estimate(math.nan, math.nan, math.nan), 1, "unclear"),

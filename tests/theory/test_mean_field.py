@@ -10,11 +10,11 @@ import gillespie_net as gn
 from gillespie_net import theory
 
 N = 1_000_000
-CROWD = gn.networks.well_mixed(N)
+MIXED = gn.networks.well_mixed(N)
 
 
 def solve(model, **options):
-    return theory.well_mixed(gn.Scenario(CROWD, model, **options))
+    return theory.well_mixed(gn.Scenario(MIXED, model, **options))
 
 
 @settings(max_examples=12)

@@ -8,9 +8,9 @@ import gillespie_net as gn
 from gillespie_net import theory
 
 GRAPH = gn.networks.erdos_renyi(500, mean_degree=6, rng=1)
-CROWD, ANNEALED = gn.networks.well_mixed(500), gn.networks.annealed(GRAPH.degrees)
+MIXED, ANNEALED = gn.networks.well_mixed(500), gn.networks.annealed(GRAPH.degrees)
 SIR = gn.SIR(beta=0.5, gamma=0.25)
-HOMES = {theory.well_mixed: CROWD, theory.degree_block: ANNEALED, theory.edge_based: GRAPH}
+HOMES = {theory.well_mixed: MIXED, theory.degree_block: ANNEALED, theory.edge_based: GRAPH}
 MEAN_FIELD, ON_GRAPHS = list(HOMES)[:2], list(HOMES)[1:]
 EDGE_BASED = [theory.edge_based]
 ONES = np.ones(GRAPH.n_edges)
@@ -42,7 +42,7 @@ ONES = np.ones(GRAPH.n_edges)
         ),
         (ON_GRAPHS, {"network": gn.Network.from_edges(GRAPH.edges, weights=ONES)}, "weights"),
         (ON_GRAPHS, {"network": gn.Network.from_edges(GRAPH.edges, directed=True)}, "thresholds"),
-        (EDGE_BASED, {"network": CROWD}, "theory.well_mixed"),
+        (EDGE_BASED, {"network": MIXED}, "theory.well_mixed"),
         (EDGE_BASED, {"network": ANNEALED}, "theory.degree_block"),
         (EDGE_BASED, {"model": gn.SIS(beta=1, gamma=1)}, "theory.degree_block"),
         (EDGE_BASED, {"model": SIR.replace(mu=0.1)}, "theory.degree_block"),

@@ -161,8 +161,8 @@ def test_chances_of_a_dose_are_those_of_the_strategy(campaigns):
 
 
 def test_critical_fraction_at_random_is_herd_immunity():
-    crowd = gn.Scenario(gn.networks.well_mixed(1000), gn.SEIR(beta=2, sigma=1, gamma=0.5))
-    assert theory.critical_fraction(crowd, gn.immunise.random) == 0.75
+    mixed = gn.Scenario(gn.networks.well_mixed(1000), gn.SEIR(beta=2, sigma=1, gamma=0.5))
+    assert theory.critical_fraction(mixed, gn.immunise.random) == 0.75
     regular = gn.networks.watts_strogatz(1000, 6, 0)
     assert theory.critical_fraction(regular, gn.immunise.random, transmissibility=0.5) == 0.6
     assert theory.critical_fraction(regular, gn.immunise.random, beta_over_gamma=1 / 3) == 0.5
