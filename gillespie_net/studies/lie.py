@@ -71,7 +71,7 @@ def setting(report: Report, network: gn.Network) -> None:
         "edges. A fraction a of the nodes is immunised. With accuracy c = 1 these are the nodes "
         "with the most edges, with c = 0 they are chosen at random, and in between a share c of "
         "the doses is aimed well. Then 0.5% of all nodes fall ill. The final size is the share of "
-        "all nodes that is ever infected.",
+        "all nodes that is ever infected. Each of Lie's points is the mean of 50 runs.",
         "In steps, as Lie simulates it, a case is infectious for one step, and a node with at "
         "least one infectious neighbour is infected with chance λ. In the continuous-time twin a "
         "case is infectious for exactly one unit of time, and transmits along each edge at the "

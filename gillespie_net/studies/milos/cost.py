@@ -29,7 +29,7 @@ def write(report: Report, main: Experiment) -> None:
     stays = main.runner.size((5, 10, 15, 20, 35, 50), quick=(5, 15, 35, 50))
     factors = main.runner.size((0.2, 0.4, 0.7, 1.0), quick=(0.4, 1.0))
     recoveries = main.runner.size(RECOVERIES, quick=(0.3,))
-    runs = max(main.some // 2, 2)
+    runs = main.runner.size(main.some, quick=max(main.some // 2, 2))
     surfaces(report, priced(main.grid(runs, q=recoveries, stay=stays, k=factors)))
     best_stays(report, main)
 
@@ -60,12 +60,12 @@ def best_stays(report: Report, main: Experiment) -> None:
         for clock, q, stay in product(CLOCKS, RECOVERIES, stays)
     ]
     # A stay under 2.5 mean infectious periods lets the epidemic run on. Those runs are long, and
-    # a few of them show that they cost more.
+    # fewer of them show that they cost more.
     short = [point for point in points if point["stay"] * point["q"] < 2.5]
     rest = [point for point in points if point not in short]
     runs = priced(
         main.runner.points(main.scenario, short, runs=main.some)
-        + main.runner.points(main.scenario, rest, runs=main.runner.size(2, quick=1) * main.many)
+        + main.runner.points(main.scenario, rest, runs=main.many)
     )
     table = runs.summary(*MEASURES)
     with report.figure("The cost of perfect rings (k = 1).", best_stay=table) as panel:

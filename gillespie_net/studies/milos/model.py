@@ -13,6 +13,8 @@ FACTOR = "Quarantine factor k"
 MODELS = {1: "model 1: leaks", 2: "model 2: some cases", 3: "model 3: has gaps"}
 # An outbreak that ends below this share of the nodes is local.
 LOCAL = 0.01
+# His runs for each point: in most figures, and in figures 5.9 and 5.10.
+HIS_RUNS, HIS_MOST_RUNS = 100, 1000
 
 
 def ring(model: int, k: float, stay: float, start: float) -> list[gn.Quarantine]:
@@ -36,17 +38,17 @@ class Experiment:
     @property
     def few(self) -> int:
         """Runs for a point of a curve whose runs differ little."""
-        return self._runs(10, generated=4, real=2)
+        return self._runs(HIS_RUNS, generated=4, real=2)
 
     @property
     def some(self) -> int:
         """Runs for a point of a curve on which some outbreaks stay local and others do not."""
-        return self._runs(30, generated=10, real=3)
+        return self._runs(HIS_RUNS, generated=10, real=3)
 
     @property
     def many(self) -> int:
-        """Runs for a number that is set beside a published one."""
-        return self._runs(300, generated=40, real=8)
+        """Runs for a histogram, or for a number that is set beside a published one."""
+        return self._runs(HIS_MOST_RUNS, generated=40, real=8)
 
     @property
     def factors(self) -> tuple[float, ...]:

@@ -11,12 +11,13 @@ import gillespie_net as gn
 
 from .._report import CLOCKS, Check, Report, Runs, below, drawing, every, mean, proportion, within
 from ..published import MILOS
-from .model import FACTOR, LOCAL, MODELS, Experiment
+from .model import FACTOR, HIS_MOST_RUNS, HIS_RUNS, LOCAL, MODELS, Experiment
 from .networks import GENERATED, Population
 
 
 def write(report: Report, main: Experiment) -> None:
     population = main.population
+    on_curves = main.runner.size(f"{main.some}", quick=f"{main.few} or {main.some}")
     report.chapter(
         "Three kinds of ring",
         f"The epidemic starts at one node of the {population.name} network, which has "
@@ -30,10 +31,10 @@ def write(report: Report, main: Experiment) -> None:
         "The continuous-time twin turns p and q into the rates −ln(1 − p) and −ln(1 − q), and "
         "still draws the rings once per unit of time. In steps the disease moves at most one edge "
         "between two rounds of quarantine. In continuous time it can move several.",
-        f"Miloš made 100 runs for most points. Our tests of his claims rest on {main.many} runs. "
-        f"A point of a curve rests on {main.few} or {main.some}. All points have common "
-        "random numbers, so a "
-        "curve can be smooth and still lie too high or too low.",
+        f"Miloš made {HIS_RUNS} runs for each point of a curve, and we make {on_curves}. For his "
+        f"figures 5.9 and 5.10 he made up to {HIS_MOST_RUNS:,}. We make {main.many:,} for those, "
+        "and for each final size and peak that we set beside his. All points have common random "
+        "numbers, so a curve can be smooth and still lie too high or too low.",
     )
     courses(report, main)
     leaky = unchecked_and_leaky(report, main)

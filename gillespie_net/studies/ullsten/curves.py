@@ -18,16 +18,18 @@ Grid = Callable[..., Runs]
 
 
 def write(report: Report, runner: Runner) -> None:
-    n, first, runs = runner.size((20_000, 20, 5), quick=(2000, 10, 4))
+    n, first, runs = runner.size((100_000, 20, 5), quick=(2000, 10, 4))
     chances = runner.size(
-        (0.005, 0.01, 0.02, 0.03, 0.04, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3),
+        (0.005, *(per_cent / 100 for per_cent in range(1, 31))),
         quick=(0.005, 0.02, 0.06, 0.1, 0.15, 0.3),
     )
     at_home = runner.size((0.05, 0.17, 0.3, 0.5), quick=(0.05, 0.3))
     report.chapter(
         "From mild to severe epidemics",
         f"From here on, each point is the mean of {runs} runs from {first} first cases, on one "
-        f"network of {n:,} people. The calculated curves are always those of the daily model.",
+        f"network of {n:,} people. A curve has {len(chances)} points, and so {runs * len(chances)} "
+        "runs. Ullsten kept one run on 100,000 people for every 0.002 of p_G, which makes 150 over "
+        "our range. The calculated curves are always those of the daily model.",
     )
     make = partial(scenario, households(n)(runner.seed), initial=first)
     grid = partial(runner.grid, make, runs=runs, clock=CLOCKS, p_global=chances)

@@ -21,8 +21,9 @@ def write(report: Report, runner: Runner) -> None:
     report.chapter(
         "The five types in four settings",
         f"Each of our numbers is the mean of {runs} runs from {first} first cases, each on a new "
-        f"network of {n:,} people (his has 100,000). The final size is the share that is ever "
-        "infected, and absence is the days per person spent infectious or in quarantine.",
+        f"network of {n:,} people. His seem to be single runs on 100,000. The final size is the "
+        "share that is ever infected, and absence is the days per person spent infectious or in "
+        "quarantine.",
         "The thesis leaves open how to calculate the final size once healthy people are "
         "quarantined. A chain that follows the states of a household from day to day does it for "
         "all types but 3, which reaches beyond the household.",
