@@ -126,6 +126,8 @@ def _priors(
     """All that is fitted, and what is known of the noise."""
     from scipy import stats
 
+    if not callable(scenario):
+        Resolved(scenario)  # refuses what is no scenario
     if not isinstance(priors, Mapping) or not priors:
         raise InputError(
             f"priors={brief(priors)} names no parameter. Give a dict such as {{'beta': (0.1, 3)}}."
