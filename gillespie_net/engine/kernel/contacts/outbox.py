@@ -80,6 +80,7 @@ def post_hazard(
         earliest = tally.earliest_posted
         deliver(plan, run, queue)
         tally.earliest_posted = earliest
+    prefetch(plan.graph.targets, arc)
     contact, onset = run.outbox[unsigned(tally.posted)], tally.onset
     tally.posted += 1
     contact.time, contact.onset, contact.leaves = hazard, onset, leaves
