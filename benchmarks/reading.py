@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from .timing import target
+
 ROWS, NODES = 5_000_000, 1_000_000
 REPEATS = 3
 NAMES = {"integer ids": "{}", "text names": "participant_{:06}"}
@@ -47,8 +49,20 @@ def measure(repeats: int = REPEATS) -> list[tuple[str, str, str]]:
         what = f"Reading 5 million rows with {kind}"
         time = f"{seconds / plain:.2f} × ({seconds:.2f} s against {plain:.2f} s)"
         space = f"{memory / size:.1f} × ({memory / 1e6:.0f} MB against {size / 1e6:.0f} MB)"
-        rows.append((f"{what}, against pandas.read_csv plus building the CSR", time, "at most 2 ×"))
-        rows.append((f"{what}: added peak memory, against the file", space, "at most 4 ×"))
+        rows.append(
+            (
+                f"{what}, against pandas.read_csv plus building the CSR",
+                time,
+                target("2 ×", seconds <= 2 * plain),
+            )
+        )
+        rows.append(
+            (
+                f"{what}: added peak memory, against the file",
+                space,
+                target("4 ×", memory <= 4 * size),
+            )
+        )
     return rows
 
 

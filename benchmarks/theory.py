@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+from .timing import target
+
 # A fresh process, so that its peak of memory is this work's own.
 PROGRAM = """
 import time, numpy as np, gillespie_net as gn
@@ -20,4 +22,10 @@ def message_passing() -> list[tuple[str, str, str]]:
     """A row of what was measured, the result and the target."""
     seconds, memory = map(float, subprocess.check_output([sys.executable, "-c", PROGRAM]).split())
     what = "The final size by message passing, on a million nodes and five million weighted edges"
-    return [(what, f"{seconds:.1f} s, {memory:.1f} GiB", "under 30 s and 2 GiB")]
+    return [
+        (
+            what,
+            f"{seconds:.1f} s, {memory:.1f} GiB",
+            target("30 s and 2 GiB", seconds < 30 and memory < 2),
+        )
+    ]

@@ -208,7 +208,7 @@ def _record(
         RunProgress(resolved.scenario, progress) as bar,
     ):
         for chunk in space.work(plan, job):
-            if space.rows_logged > most:
+            if space.rows_foreseen > most:
                 space.run.tally["recording"], chunks = 0, None
             elif chunks is not None:
                 chunks.append(copy_array(chunk))

@@ -165,7 +165,8 @@ class Simulation:
         """Go on with other edges among the same nodes, which are matched by name.
 
         Progressions and stays keep their times, and cases their ages. The times of a temporal
-        network are those of the run. Node attributes stay those of the first network.
+        network are those of the run. Node attributes stay those of the first network. So does the
+        `network` of the result, and with it the layers in its line list.
         """
         return self._act(lambda now: self._steering.set_network(self._space, now, network))
 

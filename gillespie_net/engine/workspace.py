@@ -98,6 +98,11 @@ class Workspace:
         return int(self.run.tally["logged_before"] + self.run.tally["logged"])
 
     @property
+    def rows_foreseen(self) -> int:
+        """How many rows the log of the run under way will have at least."""
+        return max(self.rows_logged, int(self.run.tally["arrivals"] + self.run.tally["changes"]))
+
+    @property
     def is_still(self) -> bool:
         """Whether no event is pending."""
         return bool(self.queue.head["held"] == 0 and self.run.tally["earliest_posted"] == NEVER)

@@ -31,8 +31,8 @@ class Priors:
         self.names = list(given)
         self._laws = [_as_law(name, prior, is_count(name)) for name, prior in given.items()]
         self._tails = np.full((2, len(given)), _TAILS[0])
-        probe = self.quantiles(np.random.default_rng(0).random((20, len(given))))
-        self.whole = [name for name, x in zip(given, probe.T, strict=True) if not (x % 1).any()]
+        trial = self.quantiles(np.random.default_rng(0).random((20, len(given))))
+        self.whole = [name for name, x in zip(given, trial.T, strict=True) if not (x % 1).any()]
 
     def quantiles(self, shares: Floats) -> Floats:
         """The values below which these shares of the priors lie, with a column for each."""
