@@ -1,6 +1,6 @@
 """A scenario's nodes by degree, and the state that each class is expected to start in."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._support.seeds import run_seeds
 from ..models.laws import Floats
 from ..models.model import IMMUNISED
+from ..networks import Network
 from ..scenario import Scenario, initial
 from ..scenario.resolved import Resolved
 from . import scope
@@ -43,15 +44,24 @@ def states_of(scenario: Scenario) -> list[str]:
     return [*scenario.model.compartments, IMMUNISED]
 
 
-def sample_of(theory: str, scenario: Scenario, seed: int) -> list[Resolved]:
-    """The scenario with its network, or with each of a sample of those that its function makes."""
-    sample, nodes = [], 0
+def networks_of(theory: str, scenario: Scenario, seed: int) -> list[Network]:
+    """The scenario's network, or a sample of those that its function makes."""
+    networks, nodes = [], 0
     for run_seed in run_seeds(seed, _MOST_NETWORKS).tolist():
-        sample.append(run := Resolved(scenario, run_seed))
-        scope.check_static(theory, run.network)
-        nodes += run.network.n_nodes
-        if run.network is scenario.network or nodes >= _POOLED_NODES:
+        networks.append(network := Resolved(scenario, run_seed).network)
+        scope.check_static(theory, network)
+        nodes += network.n_nodes
+        if network is scenario.network or nodes >= _POOLED_NODES:
             break
+    return networks
+
+
+def on_networks(scenario: Scenario, networks: Iterable[Network]) -> list[Resolved]:
+    """The scenario with each of these networks."""
+    sample = []
+    for network in networks:
+        sample.append(run := Resolved(scenario))
+        run.network = network
     return sample
 
 

@@ -143,17 +143,17 @@ def test_old_seeds_are_rerun_as_they_were_or_not_at_all(may_repeat):
         assert old.counts([1e6])["R"].item() == pytest.approx(100 * old.table["final_size"].mean())
 
 
-def test_an_old_sweep_goes_on_as_if_unbroken_or_says_why_not(tmp_path, may_repeat):
+def test_an_old_sweep_goes_on_with_its_runs_and_says_that_they_are_old(tmp_path):
     path = Path(shutil.copy(FIXTURES / "sweep-1.gnz", tmp_path))
     over = {"beta": [0.2, 0.6], "clock": {"exact": None, "daily": gn.Discrete()}}
-    scenario = load(path).scenario
-    if said := refusal(lambda: gn.sweep(scenario, over, runs=8, output=path)):
-        assert "does not repeat" in said
-        assert path.read_bytes() == (FIXTURES / "sweep-1.gnz").read_bytes()
-    else:
-        assert may_repeat
-        unbroken = gn.sweep(scenario, over, runs=8, rng=1)
-        pd.testing.assert_frame_equal(load(path).table, unbroken.table, rtol=1e-9)
+    old = load(path)
+    with pytest.warns(gn.experiments.ExperimentWarning, match="does not repeat"):
+        table = gn.sweep(old.scenario, over, runs=8, output=path).table
+    is_old = table["run"].isin(old.table["run"])
+    pd.testing.assert_frame_equal(table[is_old].reset_index(drop=True), old.table)
+    fresh = gn.sweep(old.scenario, over, runs=8, rng=1).table
+    pd.testing.assert_frame_equal(table[~is_old], fresh[~is_old])
+    assert not is_old.all()
 
 
 @pytest.mark.parametrize("kind", EXPERIMENTS)

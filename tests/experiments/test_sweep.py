@@ -213,11 +213,11 @@ def test_another_sweeps_file_is_left_alone(flu, tmp_path):
     assert path.read_bytes() == before
 
 
-def test_runs_of_another_engine_are_not_mixed_in(flu, tmp_path):
+def test_runs_of_another_engine_are_not_mixed_in_silently(flu, tmp_path):
     swept = gn.sweep(flu, **OPTIONS | {"runs": 5})
     swept._sets[0].measures[:, 3] *= 1.01
     swept.save(tmp_path / "s.gnz")
-    with pytest.raises(gn.InputError, match="does not repeat"):
+    with pytest.warns(gn.experiments.ExperimentWarning, match="does not repeat"):
         gn.sweep(flu, output=tmp_path / "s.gnz", **OPTIONS)
 
 

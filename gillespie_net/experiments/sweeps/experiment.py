@@ -269,12 +269,13 @@ class Sweep(Findings):
             fault = "another scenario or network"
         elif had > len(seeds):
             fault = f"runs={had}, which is more"
-        elif not self._gives_the_runs_of(earlier):
-            fault = (
-                "runs that this version of gillespie-net does not repeat, so new ones would not "
-                "belong with them. gn.load still reads it"
-            )
         else:
+            if not self._gives_the_runs_of(earlier):
+                warn(
+                    f"output={os.fspath(output)!r} has runs that this version of gillespie-net "
+                    "does not repeat. They are kept, and only the missing ones are added. For a "
+                    "sweep by this version alone, choose another file."
+                )
             self._sets = [runs.grow(seeds) for runs in earlier._sets]
             return
         raise InputError(

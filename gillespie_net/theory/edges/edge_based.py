@@ -8,12 +8,12 @@ import numpy as np
 from ..._support.checks import InputError
 from ..._support.seeds import Rng, as_seed
 from ...models.laws import Floats
+from ...networks import Network
 from ...scenario import Scenario, initial
-from ...scenario.resolved import Resolved
 from .. import scope
 from ..arcs import paced
 from ..doses import BY_DEGREE_ALONE
-from ..population import population, sample_of, states_of
+from ..population import networks_of, on_networks, population, states_of
 from ..roots import largest_fixed_point
 from .course import MarkovCourse, SteppedCourse
 from .degrees import Degrees, any_of
@@ -28,8 +28,8 @@ class EdgeBased(Staged):
     name = "edge-based"
     note = "Exact for a large configuration network with these degrees."
 
-    def __init__(self, sample: list[Resolved], seed: int) -> None:
-        scenario, model = sample[0].scenario, sample[0].model
+    def __init__(self, scenario: Scenario, networks: list[Network], seed: int) -> None:
+        sample, model = on_networks(scenario, networks), scenario.model
         self._resolved, stages = sample[0], stages_of("edge_based", scenario, sample[0].network)
         self._changes = changes("edge_based", sample[0], stages)
         self._steady_edge = None if self._changes else edge_of("edge_based", scenario)
@@ -156,11 +156,11 @@ def edge_based(scenario: Scenario, *, rng: Rng = 0) -> EdgeBased:
                 "Use gn.immunise.random or by_degree. gn.theory.message_passing and "
                 "gn.theory.thresholds take any strategy.",
             )
-    sample = sample_of("edge_based", scenario, seed := as_seed(rng))
-    for network in (run.network for run in sample):
+    networks = networks_of("edge_based", scenario, seed := as_seed(rng))
+    for network in networks:
         scope.check_fixed_edges("edge_based", network)
         scope.check_plain_edges("edge_based", network)
-    solution = EdgeBased(sample, seed)
-    if len(initial.named_nodes(sample[0].starts)):
+    solution = EdgeBased(scenario, networks, seed)
+    if len(initial.named_nodes(on_networks(scenario, networks)[0].starts)):
         solution.note += " Named starting nodes count by their degree, not by their place in it."
     return solution

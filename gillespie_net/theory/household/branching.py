@@ -12,11 +12,11 @@ from ..._support.seeds import Rng, as_seed
 from ...clocks import Discrete, times_of
 from ...models.laws import Floats
 from ...models.model import QUARANTINED
+from ...networks import Network
 from ...scenario import Scenario
-from ...scenario.resolved import Resolved
 from .. import scope
 from ..edges.edge import stages_of
-from ..population import sample_of
+from ..population import networks_of, on_networks
 from ..roots import largest_fixed_point
 from ..solution import Solution, steps_by
 from .chain import Chain
@@ -48,8 +48,9 @@ class Households(Solution):
 
     name = "household"
 
-    def __init__(self, sample: list[Resolved], layer: str) -> None:
-        self.scenario, self._setting = sample[0].scenario, read_setting(sample, layer)
+    def __init__(self, scenario: Scenario, networks: list[Network], layer: str) -> None:
+        sample = on_networks(scenario, networks)
+        self.scenario, self._setting = scenario, read_setting(sample, layer)
         self.type = self._setting.type
         self.note = _NOTES.get(self.type, "Exact for a large population.")
         drawn = sum(start.drawn for run in sample for start in run.starts) / len(sample)
@@ -211,4 +212,4 @@ def households(scenario: Scenario, *, layer: str = "household", rng: Rng = 0) ->
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
     scope.check("households", scenario, [scope.QUARANTINE])
-    return Households(sample_of("households", scenario, as_seed(rng)), layer)
+    return Households(scenario, networks_of("households", scenario, as_seed(rng)), layer)

@@ -9,10 +9,11 @@ from ..._support import checks
 from ..._support.checks import InputError
 from ...models.laws import Floats
 from ...models.structure import recurs, varies_in_time
+from ...networks import Network
 from ...networks.network import mixing_of
-from ...scenario.resolved import Resolved
+from ...scenario import Scenario
 from .. import scope
-from ..population import population, states_of
+from ..population import on_networks, population, states_of
 from ..solution import Solution
 from ..timetable import Timetable
 from .flows import flows_of, long_run, reproduction_number
@@ -24,8 +25,8 @@ _TIMES_AT_ONCE = 2_000
 class MeanField(Solution):
     """The solution of a Markov model's equations, in a population without fixed neighbours."""
 
-    def __init__(self, theory: str, sample: list[Resolved], seed: int) -> None:
-        self.scenario = scenario = sample[0].scenario
+    def __init__(self, theory: str, scenario: Scenario, networks: list[Network], seed: int) -> None:
+        self.scenario, sample = scenario, on_networks(scenario, networks)
         self._rates_change = bool(sample[0].distancings) or varies_in_time(scenario.model)
         self._timetable = Timetable(sample[0])
         self._people = people = population(theory, sample, seed)

@@ -13,7 +13,7 @@ from ...networks.network import mixing_of
 from ...results.result import count_columns
 from ...scenario import Scenario
 from .. import scope
-from ..population import sample_of
+from ..population import networks_of, on_networks
 from .base import MeanField
 
 if TYPE_CHECKING:
@@ -76,10 +76,10 @@ def degree_block(scenario: Scenario, *, rng: Rng = 0) -> DegreeBlock:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
     scope.check("degree_block", scenario, scope.CHANGES)
-    sample = sample_of("degree_block", scenario, seed := as_seed(rng))
-    for run in sample:
+    networks = networks_of("degree_block", scenario, seed := as_seed(rng))
+    for run in on_networks(scenario, networks):
         scope.check_plain_edges("degree_block", run.network)
-    solution = DegreeBlock("degree_block", sample, seed)
-    if mixing_of(sample[0].network) is None:
+    solution = DegreeBlock("degree_block", scenario, networks, seed)
+    if mixing_of(networks[0]) is None:
         solution.note = _ON_FIXED_GRAPH
     return solution

@@ -16,7 +16,7 @@ from ...networks.network import mixing_of
 from ...results.result import count_columns
 from ...scenario import Scenario
 from .. import scope
-from ..population import sample_of
+from ..population import networks_of
 from .base import MeanField
 from .classic import SmallOutbreak
 
@@ -153,8 +153,8 @@ def well_mixed(scenario: Scenario, *, rng: Rng = 0) -> WellMixed:
         InputError: If the scenario is outside these assumptions. The message names what fits.
     """
     scope.check("well_mixed", scenario, scope.CHANGES)
-    sample = sample_of("well_mixed", scenario, seed := as_seed(rng))
-    for network in (run.network for run in sample):
+    networks = networks_of("well_mixed", scenario, seed := as_seed(rng))
+    for network in networks:
         if not (mixing := mixing_of(network)) or mixing.kind != "well_mixed":
             scope.refuse(
                 "well_mixed",
@@ -163,4 +163,4 @@ def well_mixed(scenario: Scenario, *, rng: Rng = 0) -> WellMixed:
                 "annealed population, or scenario.replace(network=gn.networks.well_mixed(n)) with "
                 "beta as a case's whole rate of contacts.",
             )
-    return WellMixed("well_mixed", sample, seed)
+    return WellMixed("well_mixed", scenario, networks, seed)
