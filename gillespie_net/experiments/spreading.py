@@ -32,6 +32,8 @@ def relative_rates(resolved: Resolved) -> Any:
     if resolved.susceptibility is not None:
         rates *= resolved.susceptibility[arcs.targets]
     shape = network.n_nodes, network.n_nodes
-    matrix = sparse.csr_array((rates, arcs.targets.copy(), arcs.offsets.copy()), shape=shape)
+    # Older versions of scipy search only graphs with 32-bit indices.
+    offsets = arcs.offsets.astype(np.int32 if len(rates) < 2**31 else np.int64)
+    matrix = sparse.csr_array((rates, arcs.targets.copy(), offsets), shape=shape)
     matrix.eliminate_zeros()
     return matrix

@@ -35,10 +35,9 @@ def read_in_pieces(data: bytes, layout: Layout, floats: bool) -> list[np.ndarray
         return None
     if all(column.dtype == object for column in columns) and not all(columns[0]):
         return None  # perhaps a row of bare separators
+    whole = marks == len(columns[0]) * (layout.width - (layout.separator != SPACES))
     if data.find(b'"', layout.first.start) >= 0:
-        whole = columns[-1].dtype != object or all(columns[-1])
-    else:
-        whole = marks == len(columns[0]) * (layout.width - (layout.separator != SPACES))
+        whole = whole and (columns[-1].dtype != object or all(columns[-1]))
     return columns if whole else None
 
 
@@ -107,19 +106,23 @@ def _kind(cells: tuple[str, ...], floats: bool, integers: bool) -> type:
 def _scan(data: bytes, layout: Layout) -> tuple[int, bool]:
     """The number of separators (of cells, if spaces part them), and whether one is like 007 or +7.
 
-    pandas would fill a short row without a word, and would read 007 as 7.
+    pandas would fill a short row, or cut a long one where a piece starts, without a word,
+    and would read 007 as 7.
     """
     text = np.frombuffer(data, np.uint8)[layout.first.start :]
-    mark, count = ord(layout.separator), 0
+    mark, count, is_quoted = ord(layout.separator), 0, False
     padded = bool(re.match(r"0\d|\+|-0", layout.sample[0][0]))
     for start in range(0, len(text), _BLOCK):
         block = text[start : start + _BLOCK + 3]
-        gap = block <= 32
+        gap, bare = block <= 32, block != ord('"')
+        if is_quoted or not bare.all():  # separators within quotes do not count
+            bare = np.logical_xor.accumulate(~bare) == is_quoted
+            is_quoted = not bare[:_BLOCK][-1]
         if layout.separator == SPACES:
-            count += int(np.count_nonzero((gap[:-1] > gap[1:])[:_BLOCK]))
+            count += int(np.count_nonzero(((gap & bare)[:-1] > gap[1:])[:_BLOCK]))
             count += start == 0 and not gap[0].item()
         else:
-            count += int(np.count_nonzero(block[:_BLOCK] == mark))
+            count += int(np.count_nonzero(((block == mark) & bare)[:_BLOCK]))
         # Where a cell starts with +, - or 0. These are few, so looking closer is cheap.
         before = gap | (block == mark) | (block == ord('"'))
         at = np.flatnonzero(before[:-2] & (block[1:-1] - np.uint8(43) <= 5)) + 1

@@ -12,6 +12,8 @@ from gillespie_net.engine.lowering import law_tables
 from gillespie_net.models.laws import as_law, has_atoms
 from gillespie_net.storage import digest
 
+pytest.importorskip("scipy", minversion="1.16")  # for its newer kind of distribution
+
 GAMMA = stats.make_distribution(stats.gamma)
 HAZARDS = np.geomspace(1e-5, 12, 1001)
 

@@ -64,7 +64,11 @@ def test_nothing_passes_through_a_quarantine_that_does_not_leak(engine, scenario
 @given(scenarios, numbers)
 def test_only_cases_infect_and_only_their_susceptible_neighbours(engine, scenario, seed):
     model, network = scenario.model, scenario.network
-    for _, rows, state, _ in instants(one_run(engine, scenario, seed)):
+    for time, rows, state, _ in instants(one_run(engine, scenario, seed)):
+        if time == 0:  # the starting states are in place for an instant of contact at time 0
+            starts = [row for row in rows if pd.isna(row.source) and row.new not in FLAGS]
+            state = state.copy()
+            state.update({row.node: row.new for row in starts})
         for row in infections(rows):
             assert state[row.source] in model.infectious
             assert not network.n_edges or row.node in network.neighbours(row.source)
