@@ -17,8 +17,9 @@ from ..results.event_log import EventLog
 from ..results.result import count_columns
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved, as_scenario
-from .kernel.layout import COUNTS_ENTRIES, LOGS, Array, Job, Plan
+from .kernel.layout import Array, Job, Plan
 from .kernel.measures import STOP_REASONS
+from .kernel.state import COUNTS_ENTRIES, LOGS
 from .lowering.interventions import kernel_gives_doses
 from .lowering.jobs import Patches, check_events, make_job, read_log, read_measures, with_patches
 from .lowering.plan import make_plan, plan_on_sibling

@@ -22,7 +22,8 @@ from ..results import Result
 from ..results.result import count_columns, name_index, node_states
 from ..scenario import Scenario
 from ..scenario.resolved import Resolved, as_scenario
-from .kernel.layout import IMMUNISATION, LOGS, Array
+from .kernel.layout import IMMUNISATION, Array
+from .kernel.state import LOGS
 from .lowering.jobs import check_events, make_job, make_orders, read_log
 from .lowering.laws import in_whole_units
 from .runs import make_result

@@ -15,12 +15,13 @@ from numba.core import event as numba_events
 from .._support.checks import InputError
 from ..networks import Network
 from .compiler.variants import variant_of
-from .kernel import layout
-from .kernel.layout import CHUNK, NEVER, Array, Job, Plan, Run
+from .kernel import state
+from .kernel.layout import CHUNK, NEVER, Array, Job, Plan
 from .kernel.lifecycle import move_events
 from .kernel.loop import DONE, advance_for
 from .kernel.queue.radix import Queue, copy_queue, make_queue
 from .kernel.queue.sorting import MOST_CELLS
+from .kernel.state import Run
 
 
 class _Shape(NamedTuple):
@@ -43,14 +44,14 @@ class Workspace:
 
     def __init__(self, plan: Plan, n: int) -> None:
         self.shape, rules = _shape(plan, n), plan.rules
-        nodes = _aligned(n, layout.NODE)
+        nodes = _aligned(n, state.NODE)
         nodes["since"] = nodes["leaves"] = NEVER
         nodes["state"] = rules.susceptible
-        stays = np.zeros(n * rules.has_policies, layout.STAY)
+        stays = np.zeros(n * rules.has_policies, state.STAY)
         stays["sent_at"] = stays["left"] = -1
         chooses = bool(len(plan.campaigns) or rules.has_policies)
         self.run = Run(
-            tally=np.zeros(1, layout.TALLY)[0],
+            tally=np.zeros(1, state.TALLY)[0],
             counts=np.zeros(rules.immunised + 1, np.int64),
             nodes=nodes,
             stays=stays,
@@ -59,26 +60,26 @@ class Workspace:
             cases=np.empty(len(stays), np.uint32),
             lapsed=np.zeros(256, np.uint8),
             waiting=np.empty(n, np.uint32),
-            drafts=np.zeros(n * rules.can_cancel, layout.DRAFT),
+            drafts=np.zeros(n * rules.can_cancel, state.DRAFT),
             marks=np.zeros(n * chooses, np.int64),
             chosen=np.empty(n * chooses + 1, np.uint32),
             entries=np.zeros(rules.immunised + 2, np.int64),
-            arc_use=np.zeros(0, layout.ARC_USE),
-            outbox=np.zeros(layout.OUTBOX, layout.POSTED),
-            useful=np.zeros(layout.OUTBOX, np.uint32),
+            arc_use=np.zeros(0, state.ARC_USE),
+            outbox=np.zeros(state.OUTBOX, state.POSTED),
+            useful=np.zeros(state.OUTBOX, np.uint32),
             exposure=np.empty((len(plan.routes), n * rules.mixes)),
             exhausted=np.zeros(0, np.uint8),
             pools=np.empty((rules.immunised + 1) * n * rules.has_pools, np.uint32),
             pool_sizes=np.zeros(rules.immunised + 1, np.int64),
             taken=np.empty(n // 8 * rules.has_pools, np.uint32),
-            arrivals=np.empty(n * bool(rules.stages) + 16, layout.CHANGE),
+            arrivals=np.empty(n * bool(rules.stages) + 16, state.CHANGE),
             sources=np.empty(n * bool(rules.stages) + 16, np.int32),
-            changes=np.empty(n * rules.stages + 1, layout.CHANGE),
-            spare=np.empty(n * rules.stages, layout.CHANGE),
+            changes=np.empty(n * rules.stages + 1, state.CHANGE),
+            spare=np.empty(n * rules.stages, state.CHANGE),
             cells=np.empty(MOST_CELLS + 1, np.uint32),
             pending=np.empty(n * rules.stages // 8 + 2, np.int64),
             # The last step of a chunk may put every node in its place, or in quarantine.
-            log=np.empty(CHUNK + n + 2, layout.LOGGED),
+            log=np.empty(CHUNK + n + 2, state.LOGGED),
         )
         self.run.tally["earliest_posted"] = NEVER
         if rules.has_pools:
@@ -111,12 +112,12 @@ class Workspace:
         """Make room for the plan's network, which may be another than before."""
         n, routes = self.shape.nodes, len(plan.routes)
         widest = int(np.diff(plan.graph.offsets).max(initial=0))
-        arc_use, exhausted = np.zeros(widest, layout.ARC_USE), np.zeros(routes, np.uint8)
+        arc_use, exhausted = np.zeros(widest, state.ARC_USE), np.zeros(routes, np.uint8)
         self.run = self.run._replace(arc_use=arc_use, exhausted=exhausted)
         # The most that can be queued between two looks at the queue's size: events for each node
         # and each policy, or a case's chains and bursts. A burst is Poisson with at most twice the
         # degree, plus 8, as its mean. Its chance to be longer than is allowed for is below 1e-100.
-        surge = n * (1 + len(plan.campaigns)) + 256 + layout.OUTBOX + routes * (6 * widest + 300)
+        surge = n * (1 + len(plan.campaigns)) + 256 + state.OUTBOX + routes * (6 * widest + 300)
         if surge > self._surge:
             self._surge = surge
             self._move_to_queue(max(self.queue.head["room"], 2 * n + 1024), 0)

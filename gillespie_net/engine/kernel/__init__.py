@@ -1,1 +1,1 @@
-"""The compiled next-reaction loop and its handlers. Start with `layout.py` and `loop.py`."""
+"""The compiled next-reaction loop and its handlers. Start with `layout.py` and `state.py`."""

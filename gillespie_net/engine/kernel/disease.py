@@ -8,11 +8,12 @@ from .contacts.barriers import choose_branch
 from .contacts.edges import draw_contacts
 from .contacts.mixing import draw_mixed_contact
 from .contacts.pools import change_pools
-from .layout import FIXED, NEVER, NOBODY, PROGRESSION, Plan, Record, Run
+from .layout import FIXED, NEVER, NOBODY, PROGRESSION, Plan, Record
 from .measures import count_change, note_change
 from .policies import count_exposure, on_onset
 from .queue.radix import Event, Queue, push
 from .schedules import scheduled_length
+from .state import Run
 from .streams import BRANCHING, LEAVING, PER_INDEX, exponential, stream
 from .waits import after_wait, is_scheduled, length_at
 

@@ -1,7 +1,8 @@
 """Who gets the doses of a campaign that is uniform or goes down a ranking. It costs its budget."""
 
 from ..compiler.machine import inline, signed, subroutine
-from .layout import Plan, Record, Run
+from .layout import Plan, Record
+from .state import Run
 from .streams import DOSING, PER_INDEX, Bits, below, draw, stream, uniform
 
 

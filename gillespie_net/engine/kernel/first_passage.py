@@ -10,11 +10,12 @@ from ..compiler.machine import inline, only_with, signed, subroutine, unsigned
 from .contacts.edges import draw_contacts
 from .contacts.outbox import clear_until, deliver
 from .disease import draw_exit, touch
-from .layout import CHUNK, INFECTION, NEVER, NOBODY, ONSET, Plan, Record, Run
+from .layout import CHUNK, INFECTION, NEVER, NOBODY, ONSET, Plan, Record
 from .measures import note_change
 from .queue.front import look_ahead
 from .queue.radix import Queue, has_event, pop
 from .queue.sorting import sort_by_time
+from .state import Run
 
 
 @subroutine

@@ -1,4 +1,4 @@
-"""What the kernel sees: a scenario as arrays (`Plan`), and the state of a run (`Run`).
+"""What the kernel is given: a scenario as arrays (`Plan`), and the runs to do (`Job`).
 
 Under the discrete clock, all times in here are in steps.
 """
@@ -32,7 +32,7 @@ ONSET = 1 << 31  # added to a case that is to draw its contacts, if it was not i
 UNCOUNTED, IN_CHAIN = 0x7FFF, 0x8000
 
 
-def _record(**fields: Any) -> np.dtype:
+def record_type(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
@@ -48,7 +48,7 @@ def table_of(dtype: np.dtype, **columns: Any) -> Array:
 
 EXPONENTIAL, FIXED, TABULATED, SCHEDULED = range(4)
 
-LAW = _record(
+LAW = record_type(
     kind="i8",
     scale="f8",  # the mean if exponential, the length if fixed, else a unit for its table
     longest="f8",
@@ -60,7 +60,7 @@ LAW = _record(
     cells_per_hazard="f8",
     has_atoms="u1",
 )
-KNOT = _record(
+KNOT = record_type(
     time="f8",
     passed="f8",  # the integral so far
     rate="f8",
@@ -70,14 +70,14 @@ KNOT = _record(
     by_hazard="u4",
 )
 # A stretch of a tabulated law, from the cumulative hazard `start` on. See law_tables.py.
-PIECE = _record(start="f8", centre="f8", zoom="f8", **{f"c{power}": "f8" for power in range(8)})
+PIECE = record_type(start="f8", centre="f8", zoom="f8", **{f"c{power}": "f8" for power in range(8)})
 LEAST_HAZARD, MOST_HAZARD = 2.0**-64, 2.0**64
 CELL_SHIFT = 49  # a hazard's cell is its exponent and the top 3 bits of its mantissa
 FIRST_CELL = int(np.float64(LEAST_HAZARD).view(np.int64)) >> CELL_SHIFT
 CELLS = 128 * 8
 FINER = 2  # `Laws.bounds` has 2^FINER cells for each of those
 
-COMPARTMENT = _record(
+COMPARTMENT = record_type(
     first_exit="u4",
     last_exit="u4",
     first_route="u4",
@@ -90,13 +90,13 @@ COMPARTMENT = _record(
     imports="u1",  # whether a node in it is not infected, but can become so with no contact
 )
 # `factors` and `by_node` are rows of `Plan.by_node`, or -1.
-EXIT = _record(law="u4", first_branch="u4", last_branch="u4", factors="i4")
+EXIT = record_type(law="u4", first_branch="u4", last_branch="u4", factors="i4")
 # A branch is taken if it is the first whose `below` exceeds a coin.
-BRANCH = _record(below="f8", by_node="i4", new="u1")
+BRANCH = record_type(below="f8", by_node="i4", new="u1")
 
 # The contacts of one infectious compartment with one open compartment, `old`. Each route is a
 # Poisson process of its own. Layers with schedules of their own have routes of their own.
-ROUTE = _record(
+ROUTE = record_type(
     rate="f8",  # a factor on the hazard of `law`, beside that in `Graph.rates`
     law="u4",  # 0 for a constant rate, or a schedule whose top is 1, or a transmission delay
     first_branch="u4",
@@ -108,7 +108,7 @@ ROUTE = _record(
 # When a node in some compartment can be open to a route.
 OPEN_ANY_TIME, OPEN_AFTER_LEAVING, OPEN_NEVER = range(3)
 
-POLICY = _record(
+POLICY = record_type(
     start="f8",
     end="f8",
     interval="f8",
@@ -126,17 +126,19 @@ POLICY = _record(
     renew="u1",
     release_on_infection="u1",
 )
-WINDOW = _record(start="f8", end="f8", factor="f8", layer="i8")  # of distancing; layer -1 is all
-DRAW = _record(count="i8", compartment="u1")  # nodes that start in a compartment, at random
+# A window of distancing. Layer -1 is all.
+WINDOW = record_type(start="f8", end="f8", factor="f8", layer="i8")
+DRAW = record_type(count="i8", compartment="u1")  # nodes that start in a compartment, at random
 # An immunisation campaign, with its range of `Plan.ranking`.
-CAMPAIGN = _record(
+CAMPAIGN = record_type(
     time="f8", accuracy="f8", missed="f8", count="i8", first="i8", last="i8", is_named="u1"
 )
-RANKED = _record(node="u4", tied="u4")  # `tied` is how many nodes share its score
+RANKED = record_type(node="u4", tied="u4")  # `tied` is how many nodes share its score
 
 # Each node's spells, in order of their starts. See contacts/replay.py.
-NODE_SPELLS = _record(first="i8", exposure="f8", longest="f8")
-ENTRY = _record(through="f8", spell="u4", offset="u4")  # `through` sums the exposures up to its end
+NODE_SPELLS = record_type(first="i8", exposure="f8", longest="f8")
+# `through` sums the exposures up to the entry's end.
+ENTRY = record_type(through="f8", spell="u4", offset="u4")
 
 
 class Laws(NamedTuple):
@@ -252,162 +254,9 @@ class Plan(NamedTuple):
     by_node: Array  # [row, node]
 
 
-# The state.
-
-# Two nodes fit in a cache line.
-NODE = _record(
-    # If the node is open to infection, the time at which a contact has claimed it, or NEVER.
-    # Otherwise the time at which it entered its compartment.
-    since="f8",
-    leaves="f8",
-    source="i4",  # who claimed it
-    episode="u4",  # how many compartments it has entered
-    exposed="i4",  # for rings, its infectious neighbours; without edges, its place in its pool
-    state="u1",
-    claimed="u1",  # the compartment that the claim leads to
-    ever_infected="u1",
-    quarantined="u1",
-)
-STAY = _record(
-    began="f8",
-    ends="f8",
-    left="f8",  # when the last stay ended
-    leak="f8",
-    sent_at="f8",
-    scanned="i8",  # the last occasion on which the node was a step towards a ring
-    sent="u4",  # how often it was sent or renewed
-    number="u4",  # of this stay
-    sent_by="u1",
-    release_on_infection="u1",
-    listed="u1",  # whether it is in `Run.cases`
-)
-# Kept only where contacts can be cancelled. A contact holds while its case's `number` is the same.
-DRAFT = _record(onset="f8", drawn_at="f8", number="u4", redrawn="u4")
-# The contacts so far on each arc of the case whose contacts are being drawn. The last
-# two fields are a list of its own, of the arcs that start a chain.
-ARC_USE = _record(draft="i8", last="f8", contacts="i8", offset="i8", hazard="f8")
-OUTBOX = 256  # contacts that are looked up together
-POSTED = _record(
-    time="f8",  # or the cumulative hazard, if `onset` is not negative
-    onset="f8",
-    leaves="f8",
-    arc="u8",
-    case="u4",
-    target="u4",
-    offset="u4",
-    draft="u4",
-    tag="u2",
-    route="u1",
-)
-# A change of compartment: from its low end, `what` has the node (32 bits), the old and the new
-# compartment (8 each).
-CHANGE = _record(time="f8", what="i8")
-LOGGED = np.dtype([("time", "f8"), ("node", "i4"), ("source", "i4"), ("old", "u1"), ("new", "u1")])
-
-LOGS, COUNTS_ENTRIES = 1, 2  # the bits of `recording`
-
-TALLY = _record(
-    key="u8",  # of the run's random streams
-    shift="f8",  # how far into a repeated list the run has started
-    # Head counts.
-    infectious="i8",
-    infected="i8",
-    ever_infected="i8",
-    quarantined="i8",
-    in_finite_stays="i8",
-    absent="i8",
-    # Measures up to `time`, and as they stood at the last change among the infected. They take
-    # turns, or the compiler would copy two at a time, which stalls on values just written.
-    peak="i8",
-    peak_time="f8",
-    time="f8",
-    settled="f8",
-    quarantine_time="f8",
-    settled_quarantine_time="f8",
-    finite_time="f8",
-    settled_finite_time="f8",
-    absence="f8",
-    settled_absence="f8",
-    # The lengths of the lists in `Run`.
-    touched="i8",
-    stayed="i8",
-    cases="i8",
-    waiting="i8",
-    logged="i8",
-    logged_before="i8",  # the rows of earlier chunks
-    waiting_since="f8",  # negative at the start, so that instants at time 0 count
-    posted="i8",
-    earliest_posted="f8",  # with pools, when the next contact is due
-    # For first_passage.py: the lengths of its lists, and how far they have been counted.
-    arrivals="i8",
-    changes="i8",
-    arrivals_counted="i8",
-    changes_counted="i8",
-    onset="f8",  # of the case that is drawing its contacts
-    # For contacts/pools.py: the infections so far, the contacts that failed since the last, and
-    # the length of `Run.taken`. The rate of contacts, and how much of it is left to the next.
-    claims="i8",
-    misses="i8",
-    taken="i8",
-    force="f8",
-    threshold="f8",
-    forced_until="f8",
-    changed_at="f8",
-    # Counters that tell one draft of contacts, or one search for a ring, from all earlier ones.
-    draft="i8",
-    occasion="i8",
-    wasted="i8",  # contacts without edges since the last search for someone to infect
-    # Where the kernel is in its job.
-    reached="f8",  # no later event has been handled, and no earlier one is left
-    work="i8",
-    run="i8",
-    sample="i8",
-    begun="u1",
-    pools_changed="u1",
-    has_spread="u1",
-    is_cut="u1",  # a progression lies past the horizon
-    orders_given="u1",
-    recording="u1",
-)
-
-
-class Run(NamedTuple):
-    """The buffers of a run. After each run they are reset where it touched them."""
-
-    tally: Record  # TALLY
-    counts: Array  # by compartment
-    nodes: Array  # NODE
-    stays: Array  # STAY, by node; empty without policies
-    touched: Array  # the nodes that have entered a compartment
-    stayed: Array  # the nodes that have been sent to quarantine
-    cases: Array  # every infectious node, and some that were; kept only for rounds
-    lapsed: Array  # by policy: whether its rounds have stopped for want of cases
-    waiting: Array  # cases that were put in place, and have yet to draw their contacts
-    drafts: Array  # DRAFT, by node
-    marks: Array  # by node: the last occasion on which a campaign or a ring came by it
-    chosen: Array  # by a campaign, or for a ring
-    entries: Array  # into each compartment, and last the infections
-    arc_use: Array  # ARC_USE
-    outbox: Array  # POSTED
-    useful: Array  # places in the outbox
-    exposure: Array  # [route, node]: how far a case without edges is along its contact process
-    exhausted: Array  # by route: whether no one can ever be infected by it again
-    pools: Array  # room for all nodes in each compartment, one after the other
-    pool_sizes: Array
-    taken: Array  # the first nodes that were taken from the pool that all start in
-    # Only for first_passage.py.
-    arrivals: Array  # CHANGE, from the queue
-    sources: Array  # of the arrivals
-    changes: Array  # CHANGE, those that follow from them
-    spare: Array  # CHANGE, for sorting, like the next two
-    cells: Array
-    pending: Array
-    log: Array  # LOGGED
-
-
 # The job.
 
-ORDER = _record(time="f8", node="i4", detail="u4", kind="u1")  # of a move: the compartment
+ORDER = record_type(time="f8", node="i4", detail="u4", kind="u1")  # of a move: the compartment
 
 
 class Job(NamedTuple):

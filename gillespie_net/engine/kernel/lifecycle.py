@@ -21,11 +21,11 @@ from .layout import (
     REDRAW,
     Job,
     Plan,
-    Run,
 )
 from .measures import report, reset_measures
 from .policies import count_exposure
 from .queue.radix import Event, Queue, clear, has_event, pop, push
+from .state import Run
 from .stays import expiry_holds, reset_stays
 from .streams import FIRST_CASES, OFFSET, PER_INDEX, below, draw, key_of, stream, uniform
 from .waits import rounded

@@ -24,12 +24,12 @@ from .layout import (
     PROGRESSION,
     Job,
     Plan,
-    Run,
 )
 from .lifecycle import begin, count_heads, finish, give_orders
 from .policies import handle_action
 from .queue.front import instant_is_over, look_ahead
 from .queue.radix import Event, Queue, has_event, next_time, pop, push
+from .state import Run
 from .stays import handle_expiry, release
 
 # Why the kernel has returned.

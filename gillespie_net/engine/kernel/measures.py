@@ -1,7 +1,8 @@
 """The six measures, kept up to date as the run goes, and the event log."""
 
 from ..compiler.machine import inline, signed, subroutine, unsigned
-from .layout import COUNTS_ENTRIES, LOGS, NOBODY, Array, Plan, Record, Run
+from .layout import NOBODY, Array, Plan, Record
+from .state import COUNTS_ENTRIES, LOGS, Run
 
 STOP_REASONS = ("extinction", "t_max", "last infection")
 EXTINCTION, T_MAX, LAST_INFECTION = range(3)

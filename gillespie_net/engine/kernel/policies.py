@@ -6,8 +6,9 @@ there. A policy that is neither at onset nor in rounds sends nodes that are orde
 
 from ..compiler.machine import bits_of, inline, only_with, signed, subroutine, unsigned
 from .contacts.spells import have_met
-from .layout import ACTION, FIXED, NOBODY, Plan, Run
+from .layout import ACTION, FIXED, NOBODY, Plan
 from .queue.radix import Event, Queue, push
+from .state import Run
 from .stays import send, was_inside_before
 from .streams import ACTING, DELAY, PER_INDEX, RING, TRACING, draw, exponential, stream, uniform
 from .waits import add_exactly, after_delay, just_after

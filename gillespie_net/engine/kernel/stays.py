@@ -1,9 +1,10 @@
 """Stays in quarantine: how they start, are renewed and end."""
 
 from ..compiler.machine import inline, only_with, signed, subroutine
-from .layout import EXPIRY, FIXED, NEVER, NOBODY, Plan, Run
+from .layout import EXPIRY, FIXED, NEVER, NOBODY, Plan
 from .measures import advance_to, note_change
 from .queue.radix import Event, Queue, push
+from .state import Run
 from .streams import PER_INDEX, STAYING, exponential, stream
 from .waits import after_delay
 

@@ -13,8 +13,9 @@ from ...results import MEASURES
 from ...results.event_log import EventLog
 from ...scenario import initial
 from ...scenario.resolved import Resolved
-from ..kernel.layout import IMMUNISATION, LOGGED, MOVE, ORDER, Array, Job, Plan
+from ..kernel.layout import IMMUNISATION, MOVE, ORDER, Array, Job, Plan
 from ..kernel.measures import T_MAX
+from ..kernel.state import LOGGED
 from .interventions import kernel_gives_doses
 from .laws import in_whole_units
 from .plan import read_only

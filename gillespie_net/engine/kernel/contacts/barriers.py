@@ -2,7 +2,8 @@
 other contacts in the same instant."""
 
 from ...compiler.machine import bits_of, inline, signed, subroutine, unsigned
-from ..layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record, Run
+from ..layout import NEVER, OPEN_AFTER_LEAVING, OPEN_NEVER, Array, Plan, Record
+from ..state import Run
 from ..streams import CATCHING, PER_INDEX, TIE, Bits, draw, stream, uniform
 
 

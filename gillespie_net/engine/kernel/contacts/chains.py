@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from ...compiler.machine import inline, only_with, signed, subroutine, unsigned
-from ..layout import FIXED, NEVER, TABULATED, Plan, Record, Run, Track
+from ..layout import FIXED, NEVER, TABULATED, Plan, Record, Track
+from ..state import Run
 from ..streams import Bits, draw, exponential, next_point, uniform
 from ..waits import after_hazard, hazard_by, just_after, last_moment, length_at
 from .spells import exposure_by, list_time, locate, run_time, time_in_spell, weight_of

@@ -14,9 +14,10 @@ A contact event has its route as `channel`, and the arc, counted from the case's
 """
 
 from ...compiler.machine import bits_of, inline, only_with, prefetch, signed, subroutine, unsigned
-from ..layout import IN_CHAIN, NEVER, UNCOUNTED, Plan, Record, Run
+from ..layout import IN_CHAIN, NEVER, UNCOUNTED, Plan, Record
 from ..queue.radix import Event, Queue
 from ..schedules import hazard_at, passed_by, time_of
+from ..state import Run
 from ..streams import BURST, EDGE, STEP, THINNING, Bits, below, draw, exponential, stream, uniform
 from ..waits import after_hazard, hazard_bound, is_scheduled, last_moment
 from .barriers import closed_until, contact_stream, is_redrawn, layer_of, onset_of, passage

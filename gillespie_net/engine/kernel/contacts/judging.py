@@ -9,8 +9,9 @@ import math
 
 from ....clocks import SAME_TIME
 from ...compiler.machine import inline, only_with, subroutine
-from ..layout import NEVER, Plan, Record, Run
+from ..layout import NEVER, Plan, Record
 from ..schedules import hazard_at
+from ..state import Run
 from ..waits import hazard_by, is_scheduled, just_after, last_moment
 from .barriers import onset_of
 from .chains import hazard_at_age, is_delay

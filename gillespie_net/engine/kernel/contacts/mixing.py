@@ -5,8 +5,9 @@ target is drawn with it.
 """
 
 from ...compiler.machine import bits_of, inline, only_with, prefetch, subroutine
-from ..layout import NEVER, Mixing, Plan, Run
+from ..layout import NEVER, Mixing, Plan
 from ..queue.radix import Event, Queue
+from ..state import Run
 from ..streams import BURST, THINNING, Bits, below, draw, exponential, uniform
 from ..waits import after_hazard, hazard_by, is_scheduled
 from .barriers import closed_until, contact_stream, is_redrawn, onset_of, passage

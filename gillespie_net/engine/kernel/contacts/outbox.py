@@ -15,8 +15,9 @@ from ...compiler.machine import (
     subroutine,
     unsigned,
 )
-from ..layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, OUTBOX, Plan, Run
+from ..layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, Plan
 from ..queue.radix import Event, Queue, push
+from ..state import OUTBOX, Run
 from ..waits import after_hazard
 from .barriers import claim, closed_until
 

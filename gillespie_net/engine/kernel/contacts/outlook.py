@@ -4,7 +4,8 @@ That decides where their measures stop. It depends on the state alone, not on wh
 """
 
 from ...compiler.machine import inline, only_with, signed, subroutine
-from ..layout import NEVER, Plan, Run
+from ..layout import NEVER, Plan
+from ..state import Run
 from ..streams import Bits
 from .barriers import layer_of, onset_of, passage
 from .chains import first_in_spells, first_point

@@ -9,8 +9,9 @@ place in the order of infections, so the kth case is mostly the same node under 
 """
 
 from ...compiler.machine import inline, only_with, prefetch, signed, subroutine, unsigned
-from ..layout import INFECTION, NEVER, NOBODY, Plan, Record, Run
+from ..layout import INFECTION, NEVER, NOBODY, Plan, Record
 from ..queue.radix import Event, Queue, push
+from ..state import Run
 from ..streams import POOL, Bits, below, draw, exponential, stream, uniform
 from ..waits import after_hazard, hazard_by, just_after
 from .barriers import claim, passage

@@ -7,8 +7,9 @@ contacts are one Poisson process along that line, so they cost the same however 
 import numpy as np
 
 from ...compiler.machine import inline, only_with, signed, subroutine, unsigned
-from ..layout import NEVER, Array, Plan, Run
+from ..layout import NEVER, Array, Plan
 from ..queue.radix import Queue
+from ..state import Run
 from ..streams import BLOCK, Bits, draw, exponential, uniform
 from .outbox import post_new
 from .spells import cycle_of, list_time, time_in_spell

@@ -8,7 +8,8 @@ import numpy as np
 
 from ....clocks import SAME_TIME
 from ...compiler.machine import inline, only_with, signed, subroutine, unsigned
-from ..layout import NEVER, Plan, Run, Track
+from ..layout import NEVER, Plan, Track
+from ..state import Run
 from ..waits import rounded
 
 BEFORE_THE_RUN = -2.0

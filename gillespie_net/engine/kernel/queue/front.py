@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiler.machine import bits_of, highest_bit, inline, prefetch, unsigned
-from ..layout import Array, Plan, Record, Run
+from ..layout import Array, Plan, Record
+from ..state import Run
 
 CAPACITY = 1024
 _AHEAD = 12
