@@ -69,10 +69,9 @@ def make_plan(
     decided = has_edges and not (has_barriers or later_doses) and is_infected_once(model)
     stages = _most_stages(model) if decided else 0
     decided = 0 < stages * resolved.network.n_nodes < 2**28
-    has_delay = mappings.constant_transmission(model) is None
     has_coinfection = any(infection.old in model.infectious for infection in model.infections)
     is_uniform = not (
-        has_edges or has_delay or has_coinfection or any(map(np.size, contacts.mixing))
+        has_edges or contacts.has_delay or has_coinfection or any(map(np.size, contacts.mixing))
     )
     rules = Rules(
         discrete=discrete,
@@ -87,7 +86,7 @@ def make_plan(
         first_contact_wins=decided,
         queues_contacts=not decided,
         numbers_contacts=not decided
-        and (has_barriers or discrete or has_delay or contacts.is_temporal),
+        and (has_barriers or discrete or contacts.has_delay or contacts.is_temporal),
         can_cancel=steering is not None or has_coinfection,
         has_barriers=has_barriers,
         thins_all=thins_all,
@@ -174,8 +173,8 @@ def _disease(resolved: Resolved, contacts: Contacts, laws: LawList) -> dict[str,
             return layout.OPEN_NEVER
         return layout.OPEN_ANY_TIME if state in is_open else layout.OPEN_AFTER_LEAVING
 
-    delay, has_delay = model.transmission_delay, mappings.constant_transmission(model) is None
-    constant = laws.add_delay(delay) if delay and has_delay else 0
+    delay = model.transmission_delay
+    constant = laws.add_delay(delay) if delay and contacts.has_delay else 0
     schedules = {id(route.schedule): route.schedule for route in routes if route.schedule}
     paces = {key: laws.add_schedule(table, relative=True) for key, table in schedules.items()}
     return {

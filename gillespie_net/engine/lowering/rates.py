@@ -57,9 +57,11 @@ class Contacts:
         self.is_scheduled = any(route.schedule for route in self.routes)
         rises = _highest_factors(resolved)
         varies = self.is_temporal or self.is_scheduled or rises.max() > 1
-        has_delay = mappings.constant_transmission(resolved.model) is None
+        self.has_delay = mappings.constant_transmission(resolved.model) is None
         is_linear = mappings.mapping_in_force(resolved.model, clock) == "linear"
-        self.linear = bool(varies and is_linear and isinstance(clock, Discrete) and not has_delay)
+        self.linear = bool(
+            varies and is_linear and isinstance(clock, Discrete) and not self.has_delay
+        )
         self.is_unmapped = self.is_temporal or self.is_scheduled or self.linear
         self._check_instants()
 
@@ -84,7 +86,7 @@ class Contacts:
             max(self.rates, default=0) * float(self.graph.top_rates.max(initial=1))
         ):
             raise InputError("beta times the weights and factors is infinite. Give smaller ones.")
-        self.top_hazard = mappings.CERTAIN if has_delay else min(fastest, mappings.CERTAIN)
+        self.top_hazard = mappings.CERTAIN if self.has_delay else min(fastest, mappings.CERTAIN)
 
     def update(self, resolved: Resolved, arcs: Array, sources: Array) -> None:
         """Take other factors by node, which change only the `arcs` that leave `sources`."""

@@ -15,7 +15,7 @@ from ...compiler.machine import (
     subroutine,
     unsigned,
 )
-from ..layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, Plan
+from ..layout import CONTACT, IN_CHAIN, INFECTION, NEVER, NOBODY, UNCOUNTED, Plan
 from ..queue.radix import Event, Queue, push
 from ..state import OUTBOX, Run
 from ..waits import after_hazard
@@ -36,7 +36,7 @@ def post_new(
                 return
             nth = use.contacts + 1
         use.draft, use.last, use.contacts = run.tally.draft, time, nth
-    post(plan, run, queue, time, case, route, offset, tag | min(nth, IN_CHAIN - 1))
+    post(plan, run, queue, time, case, route, offset, tag | min(nth, UNCOUNTED))
 
 
 @inline
